@@ -83,7 +83,7 @@ def _details(rows: list[Row], label: str) -> str:
 def _tables(rows: list[Row]) -> dict[str, str]:
     catalog = _select(rows, study="catalog")
     recovery, detection, encoder = (
-        _select(catalog, circuit=kind) for kind in ("recovery", "detection", "encoder")
+        _select(catalog, kind=kind) for kind in ("recovery", "detection", "encoder")
     )
     ours = [row for row in catalog if "static_cx" in row]
     paper_methods = ["syndrome", "structured", "exhaustive"]
@@ -92,7 +92,7 @@ def _tables(rows: list[Row]) -> dict[str, str]:
         "detection": _comparison(detection, ["optimized", "stock Qiskit", "ust", "generic"], "ust"),
         "encoder": _comparison(encoder, ["optimized", "stock Qiskit", "MQT QECC"]),
         **{
-            f"{kind} details": _details(_select(ours, circuit=kind), "method")
+            f"{kind} details": _details(_select(ours, kind=kind), "method")
             for kind in ("recovery", "detection", "encoder")
         },
         "options": _details(_select(rows, study="options"), "options"),
@@ -118,7 +118,7 @@ def _plot_comparison(rows: list[Row]) -> None:
         "detection": ["optimized", "stock Qiskit", "ust", "generic"],
     }
     for ax, (kind, methods) in zip(figure.subplots(1, 2), panels.items(), strict=True):
-        own = _select(rows, circuit=kind, additive=False)
+        own = _select(rows, kind=kind, additive=False)
         codes = list(dict.fromkeys(row["code"] for row in own))
         for method, marker in zip(methods, "osD^", strict=False):
             points = _select(own, method=method)

@@ -60,7 +60,7 @@ def catalog() -> Iterator[Row]:
             if code.num_qubits <= MAX_ISOMETRY_QUBITS and code.dimension <= MAX_ISOMETRY_DIMENSION:
                 others.append(("encoder", "stock Qiskit", baselines.stock_encoder(code)))
         for kind, method, cx in others:
-            yield describe(code, "catalog") | {"circuit": kind, "method": method, "cx": cx}
+            yield describe(code, "catalog") | {"kind": kind, "method": method, "cx": cx}
 
 
 def options() -> Iterator[Row]:
@@ -120,7 +120,7 @@ def main() -> None:
     rows = []
     for study in (catalog, options, growth, speed, large):
         for row in study():
-            print(*(row.get(key, "") for key in ("code", "circuit", "method", "cx")), flush=True)
+            print(*(row.get(key, "") for key in ("code", "kind", "method", "cx")), flush=True)
             rows.append(row)
     publish(rows, machine())
 

@@ -6,6 +6,7 @@ from .costs.report import CostReport as CostReport
 from .costs.report import cost_report as cost_report
 from .exceptions import CWSError as CWSError
 from .exceptions import HardwareRuleError as HardwareRuleError
+from .exceptions import Interrupted as Interrupted
 from .exceptions import InvalidCodeError as InvalidCodeError
 from .exceptions import TooLargeError as TooLargeError
 from .exceptions import UncorrectableError as UncorrectableError
@@ -20,8 +21,12 @@ from .gates.logic import ObservableXorGate as ObservableXorGate
 from .gates.mcz import MCZGate as MCZGate
 from .gates.protect import Protect as Protect
 from .gates.recovery import Recovery as Recovery
+from .noise.report import NoiseReport as NoiseReport
+from .noise.sweep import sweep_noise as sweep_noise
 from .planning.plan import RecoveryPlan as RecoveryPlan
 from .planning.planners import plan_recovery as plan_recovery
+from .search.report import SearchReport as SearchReport
+from .search.search import search_codes as search_codes
 from .simulation.graph_basis import simulate_plan as simulate_plan
 from .simulation.report import VerificationReport as VerificationReport
 from .simulation.verify import verify_recovery as verify_recovery
@@ -34,3 +39,8 @@ from .synthesis.observable import Observable as Observable
 from .transpiler.expand_recovery import ExpandRecovery as ExpandRecovery
 from .transpiler.hardware_rules import check_hardware_rules as check_hardware_rules
 from .transpiler.protect_idle import ProtectIdleQubits as ProtectIdleQubits
+from .visualization.costs import plot_costs as plot_costs
+from .visualization.graph import plot_graph as plot_graph
+from .visualization.noise import plot_noise as plot_noise
+from .visualization.plan import plot_plan as plot_plan
+from .visualization.signs import plot_sign_matrix as plot_sign_matrix

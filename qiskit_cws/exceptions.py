@@ -1,8 +1,8 @@
-"""The errors raised for bad input."""
+"""The errors raised for bad input, and the exception that Ctrl-C raises in a long run."""
 
 from collections.abc import Mapping, Sequence
 from numbers import Integral
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar
 
 _T = TypeVar("_T")
 
@@ -36,6 +36,21 @@ class TooLargeError(CWSError):
 
 class HardwareRuleError(CWSError):
     """A circuit breaks one of IBM's rules for dynamic circuits."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a search, sweep or verification. Its output file, if any, is up to date.
+
+    Attributes:
+        partial: the report of what had been finished.
+    """
+
+    def __init__(self, partial: Any) -> None:
+        super().__init__(partial)
+        self.partial = partial
+
+    def __str__(self) -> str:
+        return "what was finished is in this exception's `partial`; try sys.last_value.partial"
 
 
 def choose(option: str, value: object, choices: Mapping[str, _T]) -> _T:

@@ -17,6 +17,13 @@ DRAWN_GATES = 20_000
 DENSE_QUBITS = 12
 PROBED_QUBITS = 22
 SIMULATED_AMPLITUDES = 2**31
+RATES = 1_000
+ROUNDS = 1_000
+SHOTS = 10**12
+SEARCH_QUBITS = 22
+GRAPHS = 1_000_000
+RANKED_CODES = 32
+JOBS = 1_024
 
 
 def require(amount: int, limit: int, what: str, remedy: str = "") -> None:

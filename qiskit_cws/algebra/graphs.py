@@ -22,6 +22,26 @@ def edge_list(adjacency: Adjacency) -> list[tuple[int, int]]:
     return [(a, b) for a, row in enumerate(adjacency) for b in bits(row) if a < b]
 
 
+def neighbour_degrees(adjacency: Adjacency) -> tuple[tuple[int, ...], ...]:
+    """The degrees around each vertex, in an order that no relabelling changes."""
+    around = (tuple(sorted(adjacency[v].bit_count() for v in bits(row))) for row in adjacency)
+    return tuple(sorted(around))
+
+
+def to_rustworkx(adjacency: Adjacency) -> rustworkx.PyGraph[int, None]:
+    graph: rustworkx.PyGraph[int, None] = rustworkx.PyGraph()
+    graph.add_nodes_from(range(len(adjacency)))
+    graph.add_edges_from_no_data(edge_list(adjacency))
+    return graph
+
+
+def to_graph6(adjacency: Adjacency) -> str:
+    """The graph6 text of a graph on at most 62 vertices."""
+    present = "".join(str(row >> a & 1) for b, row in enumerate(adjacency) for a in range(b))
+    digits = (int(present[i : i + 6].ljust(6, "0"), 2) for i in range(0, len(present), 6))
+    return "".join(chr(63 + digit) for digit in (len(adjacency), *digits))
+
+
 def parse_graph(graph: Any, num_vertices: int | None = None) -> Adjacency:
     """Read edges, an adjacency matrix, a rustworkx or NetworkX graph, or graph6 text.
 

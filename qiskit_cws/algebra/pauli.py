@@ -47,6 +47,11 @@ class PauliString(NamedTuple):
         """The string whose character i, after any sign, is qubit i."""
         return "-" * self.negative + "".join(map(self.letter, range(num_qubits)))
 
+    @property
+    def sparse_label(self) -> str:
+        """Such as "X0 Z5", with no sign."""
+        return " ".join(f"{letter}{qubit}" for qubit, letter in self.letters()) or "I"
+
     def anticommutes(self, other: PauliString) -> int:
         return dot(self.x, other.z) ^ dot(self.z, other.x)
 
@@ -147,3 +152,8 @@ def paulis_of_weight(qubits: Iterable[int], weight: int) -> Iterator[PauliString
                 x |= factor_x
                 z |= factor_z
             yield PauliString(x, z)
+
+
+def generators_on(qubits: Iterable[int]) -> list[PauliString]:
+    """X and then Z on each of the qubits."""
+    return [pauli for q in qubits for pauli in (PauliString(x=1 << q), PauliString(z=1 << q))]

@@ -5,22 +5,9 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from qiskit_cws.cli import options
-from qiskit_cws.cli.output import print_json, print_table, printable, progress_bar
+from qiskit_cws.cli.output import print_json, print_table, progress_bar
 from qiskit_cws.costs.report import cost_report
-
-_COLUMNS = {
-    "circuit": "circuit",
-    "method": "method",
-    "cx": "CX",
-    "cx_error_free": "no error",
-    "static_cx": "static",
-    "t_count": "T",
-    "depth": "depth",
-    "ancillas": "anc.",
-    "measurements": "meas.",
-    "routed_cx": "routed",
-    "paper_bound": "bound",
-}
+from qiskit_cws.tables import printable
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -36,12 +23,9 @@ def run(args: Namespace) -> int:
             code, route=args.route, progress=progress, **options.recovery_options(args)
         )
     if args.json:
-        print_json({"code": code.name} | report.to_dict())
+        print_json(report.to_dict())
         return 0
-    columns = {key: title for key, title in _COLUMNS.items() if args.route or key != "routed_cx"}
-    print_table(
-        ([getattr(row, key) for key in columns] for row in report.rows), list(columns.values())
-    )
+    print_table(report._table())
     by_reason: dict[str, list[str]] = {}
     for name, reason in report.skipped.items():
         by_reason.setdefault(reason, []).append(name)

@@ -9,6 +9,7 @@ from qiskit_cws.cli import options
 from qiskit_cws.cli.output import print_json, print_table, progress_bar
 from qiskit_cws.codes.code import Code
 from qiskit_cws.exceptions import TooLargeError
+from qiskit_cws.tables import Table, abridged
 
 _WORDS_SHOWN = 24
 
@@ -25,7 +26,7 @@ def run(args: Namespace) -> int:
         print_json(facts)
     else:
         shown = ((key, value) for key, value in facts.items() if value not in (None, []))
-        print_table((key.replace("_", " "), _in_words(value)) for key, value in shown)
+        print_table(Table([(key.replace("_", " "), _in_words(value)) for key, value in shown]))
     return 0
 
 
@@ -52,9 +53,4 @@ def _facts(code: Code) -> dict[str, Any]:
 
 
 def _in_words(value: object) -> object:
-    if not isinstance(value, list):
-        return value
-    items = ["-".join(map(str, item)) if isinstance(item, tuple) else item for item in value]
-    hidden = len(items) - _WORDS_SHOWN
-    more = f" and {hidden:,} more (see --json)" if hidden > 0 else ""
-    return " ".join(items[:_WORDS_SHOWN]) + more
+    return abridged(value, _WORDS_SHOWN, " (see --json)") if isinstance(value, list) else value

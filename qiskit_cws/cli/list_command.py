@@ -7,6 +7,7 @@ from argparse import ArgumentParser, Namespace
 from qiskit_cws.cli.output import print_json, print_table
 from qiskit_cws.codes.catalog import catalog
 from qiskit_cws.formats.records import code_from_record
+from qiskit_cws.tables import Table, count_text
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -23,11 +24,6 @@ def run(args: Namespace) -> int:
         print_json(entries)
     else:
         # The one huge dimension would otherwise crowd out the credits.
-        rows = [list((entry | {"K": _short(entry["K"])}).values()) for entry in entries]
-        print_table(rows, list(entries[0]))
+        rows = [list((entry | {"K": count_text(entry["K"])}).values()) for entry in entries]
+        print_table(Table(rows, list(entries[0])))
     return 0
-
-
-def _short(dimension: int) -> int | str:
-    is_large_power = dimension > 1024 and dimension.bit_count() == 1
-    return f"2^{dimension.bit_length() - 1}" if is_large_power else dimension

@@ -10,9 +10,17 @@ from argparse import ArgumentParser
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from qiskit_cws.cli import circuit_command, cost_command, info_command, list_command, verify_command
-from qiskit_cws.cli.output import printable
-from qiskit_cws.exceptions import CWSError
+from qiskit_cws.cli import (
+    circuit_command,
+    cost_command,
+    info_command,
+    list_command,
+    noise_command,
+    search_command,
+    verify_command,
+)
+from qiskit_cws.exceptions import CWSError, Interrupted
+from qiskit_cws.tables import printable
 
 _COMMANDS = {
     "list": list_command,
@@ -20,12 +28,14 @@ _COMMANDS = {
     "verify": verify_command,
     "circuit": circuit_command,
     "cost": cost_command,
+    "noise": noise_command,
+    "search": search_command,
 }
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run a command. Returns 0, 1 if a verification failed, or 2 for bad input."""
+    """Run a command. Returns 0, 1 if a verification or a search failed, or 2 for bad input."""
     args = _parser().parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Drawings use box characters, which a legacy code page may lack.
@@ -38,7 +48,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except CWSError as error:
         _complain("error", error)
         return _BAD_INPUT
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
+        if isinstance(stop, Interrupted) and args.output:
+            _complain("interrupted", f"the same command resumes from {args.output}")
         return _INTERRUPTED
     except BrokenPipeError:
         # Python would otherwise complain again when it flushes on exit.

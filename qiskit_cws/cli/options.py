@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from qiskit_cws.codes.code import Code
@@ -29,6 +30,10 @@ def add_code(parser: ArgumentParser) -> None:
         metavar="SECOND",
         help="Z checks after X checks, or words after a graph",
     )
+    add_file_hints(parser)
+
+
+def add_file_hints(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("files", "Only needed when a file is ambiguous.")
     group.add_argument("--layout", choices=LAYOUTS, help="what a bare matrix is")
     group.add_argument("--first-index", type=int, choices=(0, 1), help="where qubits count from")
@@ -36,24 +41,31 @@ def add_code(parser: ArgumentParser) -> None:
 
 
 def code_from(args: Namespace) -> Code:
-    hints = {name: getattr(args, name) for name in ("layout", "first_index", "num_qubits")}
-    return load_code(args.code, args.second, **hints)
+    return load_code(args.code, args.second, **file_hints(args))
 
 
-def add_recovery_options(parser: ArgumentParser) -> None:
+def file_hints(args: Namespace) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in ("layout", "first_index", "num_qubits")}
+
+
+def add_recovery_options(parser: ArgumentParser, *, herald: bool = True) -> None:
     group = parser.add_argument_group("recovery", "By default, errors of weight up to (d-1)/2.")
     group.add_argument(
-        "--errors", type=_items, metavar="PAULIS", help="correct these, such as IXIII,IIZII"
+        "--errors", type=items, metavar="PAULIS", help="correct these, such as IXIII,IIZII"
     )
     group.add_argument(
-        "--erasures", type=_qubits, metavar="QUBITS", help="correct anything on these, such as 2,6"
+        "--erasures",
+        type=list_of(int, "qubit numbers"),
+        metavar="QUBITS",
+        help="correct anything on these, such as 2,6",
     )
     group.add_argument(
         "--max-weight", type=int, metavar="W", help="correct what can be corrected up to weight W"
     )
-    group.add_argument(
-        "--herald", action="store_true", default=None, help="flag errors that are only detected"
-    )
+    if herald:
+        group.add_argument(
+            "--herald", action="store_true", default=None, help="flag errors that are only detected"
+        )
     group.add_argument("--objective", choices=OBJECTIVES, help="what to minimize (default: gates)")
     group.add_argument("--max-ancillas", type=int, metavar="N", help="add at most N qubits")
     group.add_argument("--effort", type=int, metavar="N", help="search N times as long")
@@ -61,15 +73,22 @@ def add_recovery_options(parser: ArgumentParser) -> None:
 
 def recovery_options(args: Namespace) -> dict[str, Any]:
     """The keyword arguments for those recovery options that were given."""
-    return {name: value for name in _RECOVERY_OPTIONS if (value := getattr(args, name)) is not None}
+    return given(args, _RECOVERY_OPTIONS)
 
 
-def _items(text: str) -> list[str]:
+def given(args: Namespace, names: Iterable[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
+
+
+def items(text: str) -> list[str]:
     return text.replace(",", " ").split()
 
 
-def _qubits(text: str) -> list[int]:
-    try:
-        return [int(item) for item in _items(text)]
-    except ValueError:
-        raise ArgumentTypeError(f"{text!r} is not a list of qubit numbers") from None
+def list_of(convert: Callable[[str], Any], what: str) -> Callable[[str], list[Any]]:
+    def parse(text: str) -> list[Any]:
+        try:
+            return [convert(item) for item in items(text)]
+        except ValueError:
+            raise ArgumentTypeError(f"{text!r} is not a list of {what}") from None
+
+    return parse

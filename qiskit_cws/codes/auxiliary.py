@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qiskit_cws.algebra import gf2
-from qiskit_cws.algebra.pauli import PauliLike, PauliString
+from qiskit_cws.algebra.pauli import PauliLike
 from qiskit_cws.algebra.symplectic import gram_schmidt
 from qiskit_cws.codes.code import Code, form_of
 from qiskit_cws.codes.error_sets import classify, parse_error, parse_errors
-from qiskit_cws.codes.ust import UStCode
+from qiskit_cws.codes.ust import UStCode, union_code
 from qiskit_cws.exceptions import UncorrectableError
 
 
@@ -41,7 +41,7 @@ def auxiliary_code(code: Code, errors: Iterable[PauliLike]) -> UStCode:
         raise UncorrectableError(
             "the group that these errors generate holds one that takes a codeword to another"
         )
-    translations = _translations(code)
+    translations = as_union(code).translations
     origin = form.cosets[0] ^ form.image(parse_error(translations[0], n))
     stabilizers = [
         form.observable(mask).negated(gf2.dot(mask, origin)).label(n)
@@ -55,15 +55,13 @@ def sign_matrix(code: Code) -> NDArray[np.int_]:
 
     For a `CWSCode` the G_i are the graph stabilizers and the t_j the word operators.
     """
-    n = form_of(code).num_qubits
-    union = code if isinstance(code, UStCode) else auxiliary_code(code, [])
+    n, union = form_of(code).num_qubits, as_union(code)
     rows, columns = (
         [parse_error(p, n) for p in ps] for ps in (union.stabilizers, union.translations)
     )
     return np.array([[1 - 2 * g.anticommutes(t) for t in columns] for g in rows])
 
 
-def _translations(code: Code) -> list[str]:
-    if isinstance(code, UStCode):
-        return code.translations
-    return [PauliString(z=word).label(code.num_qubits) for word in code.standard_form.cosets]
+def as_union(code: Code) -> UStCode:
+    """The same code, given by generators and translations."""
+    return code if isinstance(code, UStCode) else union_code(form_of(code))

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from qiskit_cws.algebra.gf2 import to_text
 from qiskit_cws.algebra.pauli import IDENTITY, PauliLike, PauliString
@@ -19,13 +20,18 @@ from qiskit_cws.codes.error_sets import (
     parse_errors,
 )
 from qiskit_cws.codes.standard_form import StandardForm
-from qiskit_cws.exceptions import CWSError
+from qiskit_cws.exceptions import CWSError, TooLargeError
+from qiskit_cws.tables import Table, Tabulated, abridged, count_text
 
 _Code = TypeVar("_Code", bound="Code")
+_MAX_REPR_LENGTH = 600
+_CHARACTERS_LISTED = 160
+# Showing a code has to be quick, so the distance of a larger one is shown only if it is known.
+_QUICK_QUBITS, _QUICK_COSETS = 17, 500
 
 
 @dataclass(frozen=True, repr=False)
-class Code:
+class Code(Tabulated):
     """The base of `CWSCode` and `UStCode`: immutable, hashable and validated.
 
     Two codes of one class are equal when they have the same standard form, and so get the same
@@ -113,12 +119,44 @@ class Code:
         """Whether two of the errors act alike. Arguments as for `degeneracy_classes`."""
         return any(len(members) > 1 for members in error_classes(self, errors).values())
 
+    def _definition(self) -> dict[str, list[Any]]:
+        """The arguments of the constructor, by the names that they have in a file."""
+        raise NotImplementedError
+
+    def __str__(self) -> str:
+        name, kind = f"{self.name}: " if self.name else "", "non-" * (not self.is_additive)
+        return f"{name}n = {self.num_qubits}, K = {count_text(self.dimension)}, {kind}additive"
+
+    def __repr__(self) -> str:
+        """The call that builds the code, unless that is too long to read."""
+        call = f"{type(self).__name__}({', '.join(map(repr, self._definition().values()))})"
+        return call if len(call) <= _MAX_REPR_LENGTH else f"<{type(self).__name__} {self}>"
+
+    def _table(self) -> Table:
+        form, declared = self.standard_form.compact, self.declared_distance
+        is_quick = self.num_qubits <= _QUICK_QUBITS and len(form.cosets) <= _QUICK_COSETS
+        distance: object = "call distance()" if declared is None else f"{declared}, as declared"
+        if is_quick or "_witness" in vars(self):
+            with suppress(TooLargeError):
+                distance = self.distance()
+        rows = [("distance", distance), ("Pauli checks", len(form.checks))]
+        rows += [("cosets", f"{len(form.cosets):,}, of a kernel of dimension {len(form.linear)}")]
+        for name, items in self._definition().items():
+            most = _CHARACTERS_LISTED // (4 if name == "edges" else self.num_qubits)
+            rows.append((name, abridged(items, max(most, 1))))
+        return Table(rows + [("source", self.source)] * bool(self.source), caption=str(self))
+
 
 def described(code: _Code, **labels: object) -> _Code:
     """A code that has just been built, with the name and claims that its file gives."""
     for name, value in labels.items():
         object.__setattr__(code, name, value)
     return code
+
+
+def title(code: Code) -> str:
+    """What to call a code in a table or a picture."""
+    return str(code.name or f"(({code.num_qubits},{count_text(code.dimension)}))")
 
 
 def error_classes(code: Code, errors: Iterable[PauliLike] | None) -> ErrorClasses:

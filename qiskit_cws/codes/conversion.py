@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations
 
 from qiskit_cws.algebra import gf2
 from qiskit_cws.algebra.gf2 import Span, bits
+from qiskit_cws.algebra.graphs import Adjacency
 from qiskit_cws.algebra.pauli import PauliString
 from qiskit_cws.codes.standard_form import StandardForm
 from qiskit_cws.exceptions import InvalidCodeError
@@ -50,6 +51,13 @@ def to_standard_form(
         cosets=tuple(cosets),
         generators=tuple(gf2.independent(parities)),
     )
+
+
+def graph_form(adjacency: Adjacency, linear: Iterable[int], words: Iterable[int]) -> StandardForm:
+    """The standard form of the cosets of a linear code through these words, on a graph."""
+    span = Span(linear)
+    cosets, generators = tuple(map(span.reduce, words)), tuple(span.dual(len(adjacency)))
+    return StandardForm(adjacency, 0, 0, tuple(span.basis), cosets, generators)
 
 
 def _require_commuting(n: int, stabilizers: Sequence[PauliString]) -> None:

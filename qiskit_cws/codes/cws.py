@@ -11,7 +11,7 @@ from qiskit_cws import limits
 from qiskit_cws.algebra.gf2 import pack
 from qiskit_cws.algebra.graphs import parse_graph
 from qiskit_cws.codes.code import Code
-from qiskit_cws.codes.standard_form import StandardForm
+from qiskit_cws.codes.conversion import graph_form
 from qiskit_cws.exceptions import InvalidCodeError
 
 
@@ -43,7 +43,7 @@ class CWSCode(Code):
         name: str | None = None,
         source: str | None = None,
     ) -> None:
-        words, length = _parse_codewords(codewords)
+        words, length = parse_codewords(codewords)
         adjacency = parse_graph(graph, length)
         n = len(adjacency)
         if length not in (None, n):
@@ -54,8 +54,7 @@ class CWSCode(Code):
             raise InvalidCodeError(
                 f"a codeword needs {max(words).bit_length()} bits but the graph has {n} vertices"
             )
-        generators = tuple(1 << vertex for vertex in range(n))
-        super().__init__(StandardForm(adjacency, 0, 0, (), words, generators), name, source)
+        super().__init__(graph_form(adjacency, (), words), name, source)
 
     @property
     def edges(self) -> list[tuple[int, int]]:
@@ -67,11 +66,11 @@ class CWSCode(Code):
         """The codewords, in the order given."""
         return self.standard_form.coset_words
 
-    def __repr__(self) -> str:
-        return f"CWSCode({self.edges}, {self.codewords})"
+    def _definition(self) -> dict[str, list[Any]]:
+        return {"edges": self.edges, "codewords": self.codewords}
 
 
-def _parse_codewords(codewords: Any) -> tuple[tuple[int, ...], int | None]:
+def parse_codewords(codewords: Any) -> tuple[tuple[int, ...], int | None]:
     """The words and their common length, which integers do not have."""
     if isinstance(codewords, str | bytes) or not isinstance(codewords, Iterable):
         raise InvalidCodeError("codewords must be a list, such as ['000', '111']")

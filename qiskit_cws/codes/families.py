@@ -7,11 +7,12 @@ from itertools import combinations
 from math import comb
 
 from qiskit_cws import limits
-from qiskit_cws.algebra import gf2
 from qiskit_cws.algebra.pauli import PauliString
 from qiskit_cws.codes.catalog import catalog
+from qiskit_cws.codes.code import described
+from qiskit_cws.codes.conversion import graph_form
 from qiskit_cws.codes.cws import CWSCode
-from qiskit_cws.codes.ust import UStCode
+from qiskit_cws.codes.ust import UStCode, union_code
 from qiskit_cws.exceptions import InvalidCodeError
 
 _RULES = "by the rule in Cross, Smith, Smolin, Zeng, Codeword stabilized quantum codes (2009)"
@@ -43,15 +44,9 @@ def rains(n: int) -> UStCode:
     words = [word + "0" * (n - 5) for word in seed["codewords"]]
     form = CWSCode([*seed["edges"], *((end, end + 1) for end in ends)], words).standard_form
     pairs = (1 | 1 << end for end in ends)
-    linear = gf2.Span(
-        form.image(e) for pair in pairs for e in (PauliString(pair), PauliString(0, pair))
-    )
-    return UStCode(
-        [form.observable(mask).label(n) for mask in linear.dual(n)],
-        [PauliString(0, word).label(n) for word in form.cosets],
-        name=f"rains-{n}",
-        source=f"Rains (1999), {_RULES}",
-    )
+    linear = (form.image(e) for pair in pairs for e in (PauliString(pair), PauliString(0, pair)))
+    code = union_code(graph_form(form.adjacency, linear, form.cosets))
+    return described(code, name=f"rains-{n}", source=f"Rains (1999), {_RULES}")
 
 
 def _require_length(n: int) -> None:

@@ -12,6 +12,7 @@ from qiskit_cws import limits
 from qiskit_cws.algebra.pauli import IDENTITY, PauliLike, PauliString, as_list, parse_pauli
 from qiskit_cws.codes.code import Code
 from qiskit_cws.codes.conversion import to_standard_form
+from qiskit_cws.codes.standard_form import StandardForm
 from qiskit_cws.exceptions import CWSError, InvalidCodeError
 
 
@@ -66,9 +67,18 @@ class UStCode(Code):
         """The translations in the order given, without phases; just the identity if none were."""
         return [pauli.label(self.num_qubits) for pauli in self._translations]
 
-    def __repr__(self) -> str:
-        translations = "" if self._translations == [IDENTITY] else f", {self.translations}"
-        return f"UStCode({self.stabilizers}{translations})"
+    def _definition(self) -> dict[str, list[Any]]:
+        translations = (
+            {} if self._translations == [IDENTITY] else {"translations": self.translations}
+        )
+        return {"stabilizers": self.stabilizers} | translations
+
+
+def union_code(form: StandardForm) -> UStCode:
+    """The code of a form on a graph, with no local Cliffords, as stabilizers and translations."""
+    n = form.num_qubits
+    stabilizers = [form.observable(mask).label(n) for mask in form.generators]
+    return UStCode(stabilizers or ["I" * n], [PauliString(z=word).label(n) for word in form.cosets])
 
 
 def _parse_paulis(paulis: Any, role: str, n: int | None) -> tuple[list[PauliString], int]:

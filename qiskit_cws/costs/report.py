@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Collection
 from dataclasses import asdict, dataclass
 from itertools import count
 from typing import Any
@@ -11,21 +11,40 @@ from typing import Any
 from qiskit import QuantumCircuit, transpile
 from qiskit.transpiler import CouplingMap
 
-from qiskit_cws.codes.code import Code, form_of
+from qiskit_cws.codes.code import Code, form_of, title
 from qiskit_cws.costs.paths import PathCounter, Results
 from qiskit_cws.exceptions import CWSError
 from qiskit_cws.planning import bounds
-from qiskit_cws.planning.goals import Goals
 from qiskit_cws.planning.plan import RecoveryPlan
-from qiskit_cws.planning.planners import PLANNERS, plan_recovery, request
+from qiskit_cws.planning.planners import ERROR_OPTIONS, PLANNERS, plan_recovery, request, reusable
+from qiskit_cws.runs.progress import Progress, reporter
 from qiskit_cws.synthesis.counting import count_static, lower
 from qiskit_cws.synthesis.detection import DETECTORS, detection_circuit
 from qiskit_cws.synthesis.emitter import emit
 from qiskit_cws.synthesis.encoder import encoder_circuit
 from qiskit_cws.synthesis.schedule import schedule
+from qiskit_cws.tables import Table, Tabulated
 
-_ERROR_OPTIONS = ("errors", "erasures", "max_weight")
+#: The methods of each kind of circuit.
+KINDS: dict[str, Collection[str]] = {
+    "encoder": ["optimized"],
+    "detection": DETECTORS,
+    "recovery": PLANNERS,
+}
 _MAX_ROUTED_CX = 150_000
+_COLUMNS = {
+    "kind": "kind",
+    "method": "method",
+    "cx": "CX",
+    "cx_error_free": "no error",
+    "static_cx": "static",
+    "t_count": "T",
+    "depth": "depth",
+    "ancillas": "anc.",
+    "measurements": "meas.",
+    "routed_cx": "routed",
+    "paper_bound": "bound",
+}
 
 
 @dataclass(frozen=True)
@@ -33,7 +52,7 @@ class Cost:
     """The figures of one circuit. CX are counted after lowering, with all-to-all connectivity.
 
     Attributes:
-        circuit: "encoder", "detection" or "recovery".
+        kind: "encoder", "detection" or "recovery".
         method: how it was built.
         cx: on the costliest path.
         cx_error_free: on the path that an intact state takes.
@@ -47,7 +66,7 @@ class Cost:
         seconds: the time that it took to build.
     """
 
-    circuit: str
+    kind: str
     method: str
     cx: int
     cx_error_free: int
@@ -61,31 +80,42 @@ class Cost:
     seconds: float
 
 
-@dataclass(frozen=True)
-class CostReport:
+@dataclass(frozen=True, repr=False)
+class CostReport(Tabulated):
     """The result of `cost_report`.
 
     Attributes:
-        rows: the figures of each circuit that could be built. docs/benchmarks.md defines them.
+        code: the name of the code.
+        rows: the figures of each circuit that could be built.
         skipped: for each other one, such as "recovery syndrome", the reason.
     """
 
+    code: str
     rows: tuple[Cost, ...]
     skipped: dict[str, str]
 
     def to_dict(self) -> dict[str, Any]:
         """The whole report as plain data, ready for JSON."""
-        return {"rows": [asdict(row) for row in self.rows], "skipped": dict(self.skipped)}
+        return asdict(self) | {"rows": [asdict(row) for row in self.rows]}
 
     def __str__(self) -> str:
-        return "\n".join(f"{row.circuit} {row.method}: {row.cx:,} CX" for row in self.rows)
+        return "\n".join(f"{row.kind} {row.method}: {row.cx:,} CX" for row in self.rows)
+
+    def __repr__(self) -> str:
+        return f"<CostReport of {self.code}: {'; '.join(str(self).splitlines())}>"
+
+    def _table(self) -> Table:
+        is_routed = any(row.routed_cx is not None for row in self.rows)
+        columns = {key: name for key, name in _COLUMNS.items() if is_routed or key != "routed_cx"}
+        rows = [[getattr(row, key) for key in columns] for row in self.rows]
+        return Table(rows, list(columns.values()), f"Gate counts of {self.code}")
 
 
 def cost_report(
     code: Code,
     *,
     route: bool = False,
-    progress: Callable[[int, int], object] | None = None,
+    progress: Progress = None,
     **options: Any,
 ) -> CostReport:
     """Build the encoder, and detection and recovery by every method, and count their gates.
@@ -93,7 +123,7 @@ def cost_report(
     Args:
         code: the code.
         route: also route each circuit to a heavy-hex lattice, which takes longer.
-        progress: called with the number of circuits done and their total.
+        progress: True for a bar, or a function to call with the circuits done and their total.
         **options: those of `plan_recovery`. Detection takes `objective` and `max_ancillas`.
 
     >>> from qiskit_cws import load_code
@@ -104,22 +134,19 @@ def cost_report(
     detection ust: 246 CX
     """
     form_of(code)
-    chosen = [name for name in _ERROR_OPTIONS if options.get(name) is not None]
-    options |= {name: list(options[name]) for name in chosen if isinstance(options[name], Iterator)}
-    Goals(**{name: value for name, value in options.items() if name not in _ERROR_OPTIONS})
-    if chosen:
+    options = reusable(options)
+    if not options.keys().isdisjoint(ERROR_OPTIONS):
         request(code, **options)  # Bad errors are bad input, and no reason to skip a method.
-    jobs = [("encoder", "optimized"), *(("detection", m) for m in DETECTORS)]
-    jobs += [("recovery", method) for method in PLANNERS]
-    rows, skipped = [], {}
+    jobs = [(kind, method) for kind, methods in KINDS.items() for method in methods]
+    rows, skipped, report_progress = [], {}, reporter(progress)
     for done, (kind, method) in enumerate(jobs):
-        if progress:
-            progress(done, len(jobs))
+        report_progress(done, len(jobs))
         try:
             rows.append(measure_cost(code, kind, method, route=route, **options))
         except CWSError as error:
             skipped[f"{kind} {method}"] = str(error)
-    return CostReport(tuple(rows), skipped)
+    report_progress(len(jobs), len(jobs))
+    return CostReport(title(code), tuple(rows), skipped)
 
 
 def measure_cost(code: Code, kind: str, method: str, *, route: bool, **options: Any) -> Cost:
@@ -136,9 +163,9 @@ def measure_cost(code: Code, kind: str, method: str, *, route: bool, **options: 
     if route and static_cx <= _MAX_ROUTED_CX:
         routed = PathCounter(to_heavy_hex(lowered))
         routed_cx = max(routed.counts(path)["cx"] for path in paths)
-    is_default = not options.get("herald") and all(options.get(o) is None for o in _ERROR_OPTIONS)
+    is_default = not options.get("herald") and options.keys().isdisjoint(ERROR_OPTIONS)
     return Cost(
-        circuit=kind,
+        kind=kind,
         method=method,
         cx=counts[worst]["cx"],
         cx_error_free=counts[0]["cx"],

@@ -7,9 +7,9 @@ from contextlib import redirect_stderr
 from pathlib import Path
 
 from qiskit import QuantumCircuit, qasm3, qpy
-from qiskit.exceptions import MissingOptionalLibraryError
 
 from qiskit_cws.exceptions import CWSError
+from qiskit_cws.extras import require_extra
 from qiskit_cws.formats.files import read_bytes
 
 SUFFIXES = {".qasm": "qasm3", ".qasm3": "qasm3", ".qpy": "qpy", ".txt": "text"}
@@ -31,14 +31,14 @@ def read_circuit(path: Path) -> QuantumCircuit:
     content, complaints = read_bytes(path), io.StringIO()
     if not content.strip():
         raise CWSError(f"{path} is empty")
+    if not (is_qpy := content.startswith(b"QISKIT")):
+        require_extra("qasm")
     try:
-        if content.startswith(b"QISKIT"):
+        if is_qpy:
             circuits = qpy.load(io.BytesIO(content))
         else:
             with redirect_stderr(complaints):  # The parser prints where it stopped.
                 circuits = [qasm3.loads(content.decode("utf-8-sig"))]
-    except MissingOptionalLibraryError:
-        raise CWSError("reading OpenQASM 3 needs: pip install qiskit-qasm3-import") from None
     except Exception as error:  # The two parsers share no base class for malformed input.
         cause = complaints.getvalue().partition("\n")[0] or error
         raise CWSError(f"{path}: not a QPY or OpenQASM 3 circuit: {cause}") from error

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from qiskit_cws import limits
 from qiskit_cws.exceptions import CWSError
+
+PathLike = str | os.PathLike[str]
 
 
 def read_bytes(path: Path) -> bytes:
@@ -20,18 +24,46 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
+@contextmanager
+def naming(*paths: Path) -> Iterator[None]:
+    """Put the names of the files before any error about their content."""
+    try:
+        yield
+    except CWSError as error:
+        raise type(error)(f"{' and '.join(map(str, paths))}: {error}") from None
+
+
+def require_writable(path: Path) -> None:
+    """Refuse a path before a long job, and not when its result is ready."""
+    with _writing(path):
+        if path.is_dir():
+            raise CWSError(f"{path}: cannot be written: it is a folder")
+        if path.is_file() or not path.exists():
+            (draft := _draft_of(path.resolve())).touch()
+            draft.unlink()
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace a file in one step, so that a failure leaves the old one whole."""
-    try:
+    with _writing(path):
         if path.exists() and not path.is_file():  # A pipe or device must not be replaced.
             path.write_bytes(content)
             return
-        target = path.resolve()
-        draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
+        draft = _draft_of(target := path.resolve())
         try:
             draft.write_bytes(content)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def _draft_of(target: Path) -> Path:
+    return target.with_name(f".{target.name}.{os.getpid()}.tmp")
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise CWSError(f"{path}: cannot be written: {error.strerror}") from None

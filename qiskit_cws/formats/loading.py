@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -18,13 +16,11 @@ from qiskit_cws.codes.families import FAMILIES
 from qiskit_cws.codes.ust import UStCode
 from qiskit_cws.exceptions import CWSError, InvalidCodeError, UnknownCodeError
 from qiskit_cws.formats import matrices
-from qiskit_cws.formats.files import read_bytes
+from qiskit_cws.formats.files import PathLike, naming, read_bytes
 from qiskit_cws.formats.readings import Hints, interpret, with_graph6
-from qiskit_cws.formats.records import code_from_json, code_from_record
+from qiskit_cws.formats.records import code_from_json, code_from_record, is_json
 from qiskit_cws.formats.rows import Section, claimed_parameters, content_lines, read_sections
 from qiskit_cws.formats.text import decode, plain
-
-PathLike = str | os.PathLike[str]
 
 
 def load_code(
@@ -89,23 +85,15 @@ def _suggestion(name: str, records: dict[str, dict[str, Any]]) -> str:
     return f"Did you mean {spellings[nearest[0]]!r}? " if nearest else ""
 
 
-@contextmanager
-def _naming(*paths: Path) -> Iterator[None]:
-    try:
-        yield
-    except CWSError as error:
-        raise type(error)(f"{' and '.join(map(str, paths))}: {error}") from None
-
-
 def _from_files(paths: list[Path], hints: Hints) -> CWSCode | UStCode:
     sections: list[Section] = []
     claims: list[tuple[int, int, int]] = []
     graph = None
     for path in paths:
         content = read_bytes(path)
-        with _naming(path):
+        with naming(path):
             text = "" if content.startswith(matrices.NPY_MARK) else decode(content)
-            if re.match(r'\s*\{\s*["}]', text) or (path.suffix.lower() == ".json" and "{" in text):
+            if is_json(text, path):
                 if len(paths) > 1:
                     raise InvalidCodeError(
                         "a JSON file is a whole code, so it takes no second file"
@@ -116,7 +104,7 @@ def _from_files(paths: list[Path], hints: Hints) -> CWSCode | UStCode:
             own[0].role = _role_in_name(path)
         graph, sections = graph or own_graph, sections + own
         claims += claimed_parameters(text)
-    with _naming(*paths):
+    with naming(*paths):
         code = interpret(sections, hints) if graph is None else with_graph6(graph, sections)
         if hints.num_qubits not in (None, code.num_qubits):
             raise InvalidCodeError(f"the code has {code.num_qubits} qubits, not {hints.num_qubits}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-import os
+import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from qiskit_cws.codes.code import Code, described, form_of
 from qiskit_cws.codes.cws import CWSCode
 from qiskit_cws.codes.ust import UStCode
 from qiskit_cws.exceptions import InvalidCodeError
-from qiskit_cws.formats.files import write_atomically
+from qiskit_cws.formats.files import PathLike, write_atomically
 
 FORMAT_VERSION = 1
 _KEYS = {
@@ -26,7 +26,12 @@ _KEYS = {
     "codewords",
     "stabilizers",
     "translations",
+    "search",
 }
+
+
+def is_json(text: str, path: Path) -> bool:
+    return bool(re.match(r'\s*\{\s*["}]', text)) or (path.suffix.lower() == ".json" and "{" in text)
 
 
 def code_from_json(content: str, default_name: str) -> CWSCode | UStCode:
@@ -87,17 +92,23 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return dict(pairs)
 
 
-def save_code(code: Code, path: str | os.PathLike[str]) -> None:
+def save_code(code: Code, path: PathLike) -> None:
     """Write a code as JSON that `load_code` reads. A file already there is replaced in one step.
 
     The distance is written only as the code's own file declared it, since it can be slow to find.
     """
+    write_atomically(Path(path), record_text(record_of(code)).encode())
+
+
+def record_of(code: Code) -> dict[str, Any]:
     form_of(code)
     record: dict[str, Any] = {"format_version": FORMAT_VERSION, "name": code.name}
     record |= {"n": code.num_qubits, "K": code.dimension, "d": code.declared_distance}
-    parts = ("edges", "codewords") if isinstance(code, CWSCode) else ("stabilizers", "translations")
-    record |= {key: getattr(code, key) for key in ("source", *parts)}
-    lines = (
-        f'  "{key}": {json.dumps(value)}' for key, value in record.items() if value is not None
-    )
-    write_atomically(Path(path), ("{\n" + ",\n".join(lines) + "\n}\n").encode())
+    record |= {"source": code.source, **code._definition()}
+    return {key: value for key, value in record.items() if value is not None}
+
+
+def record_text(record: dict[str, Any]) -> str:
+    """JSON with one key on each line."""
+    lines = (f'  "{key}": {json.dumps(value)}' for key, value in record.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -6,20 +6,19 @@ Errors with different syndromes never clash, so nothing is lost by taking them o
 from __future__ import annotations
 
 from collections import defaultdict
-from functools import lru_cache
 
 from qiskit_cws import limits
 from qiskit_cws.algebra import gf2
 from qiskit_cws.algebra.pauli import PauliString
 from qiskit_cws.codes.conditions import without_clashes
-from qiskit_cws.codes.error_sets import ErrorClasses, by_image, count_errors, errors_up_to, in_order
+from qiskit_cws.codes.error_sets import by_image, count_errors, errors_up_to, in_order
 from qiskit_cws.codes.standard_form import StandardForm
 from qiskit_cws.planning.checks import check_tests, light_checks
 from qiskit_cws.planning.class_space import ClassSpace
 from qiskit_cws.planning.goals import Goals
 from qiskit_cws.planning.membership import membership_test
 from qiskit_cws.planning.paper_tests import UnionTest
-from qiskit_cws.planning.plan import DecisionTree
+from qiskit_cws.planning.plan import DecisionTree, Part
 from qiskit_cws.planning.pricing import Pricer
 from qiskit_cws.planning.realization import realize
 from qiskit_cws.planning.split_graph import SplitGraph
@@ -53,15 +52,18 @@ class LazyPlanner:
         for error in heavy:
             self._table[self._syndrome(error)].append(error)
         self._confirmation = membership_test(form, goals, self._checks) if goals.herald else None
-        self._plan_syndrome = lru_cache(maxsize=4)(self._plan)
+        self._latest: tuple[int, Part] | None = None
 
-    def part_for(self, error: PauliString) -> tuple[DecisionTree, ErrorClasses]:
-        return self._plan_syndrome(self._syndrome(error))
+    def part_for(self, error: PauliString) -> Part:
+        syndrome, latest = self._syndrome(error), self._latest
+        if latest is None or latest[0] != syndrome:
+            latest = self._latest = syndrome, self._plan(syndrome)
+        return latest[1]
 
     def _syndrome(self, error: PauliString) -> int:
         return gf2.apply(self._checks, self._form.image(error))
 
-    def _plan(self, syndrome: int) -> tuple[DecisionTree, ErrorClasses]:
+    def _plan(self, syndrome: int) -> Part:
         form = self._form
         errors = {
             light.times(other).unsigned()

@@ -8,12 +8,13 @@ from functools import cached_property
 
 from qiskit_cws.algebra.frames import Frame
 from qiskit_cws.algebra.pauli import PauliLike, PauliString
-from qiskit_cws.codes.code import Code
+from qiskit_cws.codes.code import Code, title
 from qiskit_cws.codes.error_sets import ErrorClasses, members, parse_error
 from qiskit_cws.codes.standard_form import StandardForm
-from qiskit_cws.exceptions import TooLargeError
+from qiskit_cws.exceptions import CWSError, TooLargeError
 from qiskit_cws.planning.goals import Goals
 from qiskit_cws.planning.measurements import Measurement, ParityTest, price
+from qiskit_cws.tables import Table, Tabulated
 
 
 @dataclass
@@ -81,7 +82,7 @@ Part = tuple[DecisionTree, ErrorClasses]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RecoveryPlan:
+class RecoveryPlan(Tabulated):
     """A decision tree of measurements with a Pauli correction at each leaf.
 
     `plan_recovery` makes it and `recovery_circuit` turns it into gates. Outcomes are strings
@@ -149,10 +150,30 @@ class RecoveryPlan:
         tree = self._part_for(parse_error(error, form.num_qubits))[0]
         return int(tree.path_prices(form, Goals())(self.outcomes(error)))
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
         if self.is_lazy:
-            return f"<RecoveryPlan: {self.method}, lazy>"
+            return f"{self.method}, lazy"
         return (
-            f"<RecoveryPlan: {self.method}, {len(self._whole[1])} error classes, "
-            f"at most {self.num_measurements} measurements>"
+            f"{self.method}, {len(self._whole[1])} error classes, "
+            f"at most {self.num_measurements} measurements"
         )
+
+    def __repr__(self) -> str:
+        return f"<RecoveryPlan: {self}>"
+
+    def _table(self) -> Table:
+        caption = f"Recovery of {title(self.code)}: {self}"
+        if self.is_lazy:
+            return Table([], caption=caption)
+        tree, classes = self._whole
+        cx_of = tree.path_prices(self.code.standard_form, Goals())
+        rows = [
+            (outcomes, classes[image][0].sparse_label, len(classes[image]), int(cx_of(outcomes)))
+            for outcomes, image in sorted(tree.leaves.items())
+        ]
+        return Table(rows, ("outcomes", "correction", "errors", "CX"), caption)
+
+
+def require_plan(plan: object) -> None:
+    if not isinstance(plan, RecoveryPlan):
+        raise CWSError(f"expected a RecoveryPlan from plan_recovery, not {type(plan).__name__}")

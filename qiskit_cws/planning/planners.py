@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
+from itertools import islice
 from typing import Any
 
+from qiskit_cws import limits
 from qiskit_cws.algebra.pauli import PauliLike, PauliString
 from qiskit_cws.codes.code import Code, form_of
 from qiskit_cws.codes.conditions import without_clashes
@@ -26,6 +28,8 @@ PLANNERS: dict[str, Callable[[StandardForm, ErrorClasses, Goals], DecisionTree]]
     "structured": plan_structured,
     "syndrome": plan_syndrome,
 }
+#: The options that choose the errors. The others are `Goals`.
+ERROR_OPTIONS = ("errors", "erasures", "max_weight")
 
 
 def plan_recovery(
@@ -117,9 +121,7 @@ def request(
     choose("method", method, PLANNERS)
     if sum(option is not None for option in (errors, erasures, max_weight)) > 1:
         raise CWSError("give at most one of errors, erasures and max_weight")
-    if unknown := sorted(goals.keys() - {field.name for field in fields(Goals)}):
-        raise TypeError(f"{unknown[0]!r} is not an option of plan_recovery")
-    n, checked_goals = form.num_qubits, Goals(**goals)
+    n, checked_goals = form.num_qubits, _goals(goals)
     if errors is not None:
         paulis = parse_errors(errors, n)
     elif erasures is not None:
@@ -133,6 +135,22 @@ def request(
         if max_weight is not None:
             paulis = without_clashes(form, paulis)
     return Request(code, method, classify(form, paulis), checked_goals)
+
+
+def reusable(options: dict[str, Any]) -> dict[str, Any]:
+    """The options of `plan_recovery` that were given, checked and fit to be used more than once."""
+    _goals({name: value for name, value in options.items() if name not in ERROR_OPTIONS})
+    return {
+        name: list(islice(value, limits.ERRORS + 1)) if isinstance(value, Iterator) else value
+        for name, value in options.items()
+        if value is not None
+    }
+
+
+def _goals(options: dict[str, Any]) -> Goals:
+    if unknown := sorted(options.keys() - {field.name for field in fields(Goals)}):
+        raise TypeError(f"{unknown[0]!r} is not an option of plan_recovery")
+    return Goals(**options)
 
 
 def _erasure_errors(erasures: Iterable[int], n: int) -> list[PauliString]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from qiskit_cws import limits
 from qiskit_cws.algebra import gf2
-from qiskit_cws.algebra.pauli import PauliString
+from qiskit_cws.algebra.pauli import PauliString, generators_on
 from qiskit_cws.codes.error_sets import ErrorClasses, members
 from qiskit_cws.codes.standard_form import StandardForm
 from qiskit_cws.planning.goals import Goals
@@ -74,10 +74,7 @@ def _index_set_groups(
     supports = {error.support for error in errors}
     groups = {}
     for support in supports:
-        basis = (
-            e for q in gf2.bits(support) for e in (PauliString(1 << q), PauliString(0, 1 << q))
-        )
-        generators = gf2.independent(map(form.image, basis))
+        generators = gf2.independent(map(form.image, generators_on(gf2.bits(support))))
         if 1 << len(generators) <= len(classes) and all(
             image in classes for image in gf2.all_sums(generators)
         ):

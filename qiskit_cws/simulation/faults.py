@@ -34,7 +34,9 @@ class Fault:
     ) -> Case:
         """The report of this fault, from the executed "measurements", "cx" and perhaps "gates"."""
         executed = counts["measurements"], counts["cx"], counts.get("gates")
-        return Case(self.label, self.correctable, heralded, min(fidelity, 1.0), is_clean, *executed)
+        # The last digits depend on how many threads did the sums.
+        fidelity = min(round(fidelity, 11), 1.0)
+        return Case(self.label, self.correctable, heralded, fidelity, is_clean, *executed)
 
 
 def pauli_fault(error: PauliString, num_qubits: int, *, correctable: bool = True) -> Fault:

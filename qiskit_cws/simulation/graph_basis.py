@@ -10,9 +10,8 @@ from qiskit_cws.algebra import gf2
 from qiskit_cws.algebra.pauli import IDENTITY, PauliLike, PauliString
 from qiskit_cws.codes.error_sets import parse_error
 from qiskit_cws.codes.standard_form import StandardForm
-from qiskit_cws.exceptions import CWSError
 from qiskit_cws.planning.measurements import Measurement
-from qiskit_cws.planning.plan import RecoveryPlan
+from qiskit_cws.planning.plan import RecoveryPlan, require_plan
 
 #: The factor that the measurements so far have given each coset, by its word before the error.
 _Amplitudes = dict[int, float]
@@ -50,8 +49,7 @@ def simulate_plan(plan: RecoveryPlan, error: PauliLike) -> list[Branch]:
     >>> branch.correction, branch.fidelity
     ('IIYIIIIII', 1.0)
     """
-    if not isinstance(plan, RecoveryPlan):
-        raise CWSError(f"expected a RecoveryPlan from plan_recovery, not {type(plan).__name__}")
+    require_plan(plan)
     return list(branches(plan, parse_error(error, plan.code.num_qubits)))
 
 
@@ -93,7 +91,11 @@ def _measure(
 
 def _trace(form: StandardForm, residual: PauliString, amplitudes: _Amplitudes) -> float:
     """The trace over the code, per word of a coset. Only a residual that moves no word has one."""
-    signs = form.x_part(residual)
-    if form.image(residual) or gf2.apply(form.linear, signs):
+    return 0.0 if form.image(residual) else signed_sum(form, form.x_part(residual), amplitudes)
+
+
+def signed_sum(form: StandardForm, signs: int, amplitudes: _Amplitudes) -> float:
+    """The sum over the cosets, when word c has the sign (-1)^(signs.c), per word of a coset."""
+    if gf2.apply(form.linear, signs):
         return 0.0
     return sum(-value if gf2.dot(signs, word) else value for word, value in amplitudes.items())

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from qiskit_cws.tables import Table, Tabulated
+
 _TOLERANCE = 1e-8
 _FAILURES_SHOWN = 5
 
@@ -45,7 +47,7 @@ class Case:
 
 
 @dataclass(frozen=True, repr=False)
-class VerificationReport:
+class VerificationReport(Tabulated):
     """The result of `verify_recovery`. It is true only if every case passed.
 
     Attributes:
@@ -55,12 +57,14 @@ class VerificationReport:
         num_qubits: the width of the circuit, data and ancillas; None for a lazy plan.
         cases: one for each error tried, with `error`, `passed`, `fidelity`, `ancillas_clean`,
             `correctable`, `heralded`, and the executed `measurements`, `cx` and `gates`.
+        num_untried: the cases still to come when Ctrl-C stopped the run.
     """
 
     method: str
     simulator: str
     num_qubits: int | None
     cases: tuple[Case, ...]
+    num_untried: int = 0
 
     @property
     def failures(self) -> tuple[Case, ...]:
@@ -69,23 +73,23 @@ class VerificationReport:
 
     @property
     def passed(self) -> bool:
-        """Whether every case passed."""
-        return not self.failures
+        """Whether every case was tried, and passed."""
+        return not self.failures and not self.num_untried
 
     @property
     def min_fidelity(self) -> float:
         """The worst fidelity of any correctable case."""
-        return min(case.fidelity for case in self.cases if case.correctable)
+        return min((case.fidelity for case in self.cases if case.correctable), default=1.0)
 
     @property
     def max_cx(self) -> int:
         """The most CX that any case executed."""
-        return max(case.cx for case in self.cases)
+        return max((case.cx for case in self.cases), default=0)
 
     @property
     def max_measurements(self) -> int:
         """The most measurements that any case executed."""
-        return max(case.measurements for case in self.cases)
+        return max((case.measurements for case in self.cases), default=0)
 
     def to_dict(self) -> dict[str, Any]:
         """The whole report as plain data, ready for JSON."""
@@ -94,6 +98,7 @@ class VerificationReport:
             "simulator",
             "num_qubits",
             "passed",
+            "num_untried",
             "min_fidelity",
             "max_cx",
             "max_measurements",
@@ -114,9 +119,24 @@ class VerificationReport:
         )
         if self.simulator == "plan":
             text += " (the plan was run, not the circuit)"
+        if self.num_untried:
+            text += f"; {self.num_untried:,} more not tried yet"
         if failures:
             text += f"; FAILED: {', '.join(failures[:_FAILURES_SHOWN])}"
         return text + ", ..." * (len(failures) > _FAILURES_SHOWN)
 
     def __repr__(self) -> str:
         return f"<VerificationReport: {self}>"
+
+    def _table(self) -> Table:
+        """A long table is cut short, so the failures come first."""
+        rows = [_row(case) for case in sorted(self.cases, key=lambda case: case.passed)]
+        return Table(
+            rows, ("error", "fidelity", "measurements", "CX", "gates", "result"), str(self)
+        )
+
+
+def _row(case: Case) -> tuple[object, ...]:
+    result = "ok" if case.passed else "FAILED"
+    result += " (heralded)" * case.heralded + " (ancilla not 0)" * (not case.ancillas_clean)
+    return case.error, f"{case.fidelity:.9f}", case.measurements, case.cx, case.gates, result

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +11,11 @@ from qiskit import QuantumCircuit
 
 from qiskit_cws.algebra import gf2
 from qiskit_cws.codes.code import Code
-from qiskit_cws.simulation.aer import BATCH_GATES, herald_reader, run_in_batches, simulate
+from qiskit_cws.simulation.aer import simulate
+from qiskit_cws.simulation.benches import AerBench
 from qiskit_cws.simulation.faults import Fault, FaultLayer
 from qiskit_cws.simulation.placement import PlacedCircuit, reorder
-from qiskit_cws.simulation.report import Case, is_certain
+from qiskit_cws.simulation.report import is_certain
 from qiskit_cws.simulation.tracing import TracedCircuit
 from qiskit_cws.synthesis.counting import lower
 from qiskit_cws.synthesis.encoder import encoder_circuit
@@ -24,43 +26,43 @@ _State = NDArray[np.complex128]
 _BATCH_AMPLITUDES = 2**23
 
 
-def run_statevector_cases(
-    code: Code, placed: PlacedCircuit, faults: list[Fault], rng: np.random.Generator
-) -> Iterator[Case]:
-    """Encode one random message, and run the recovery after each of the faults."""
-    from qiskit_aer.library import SaveStatevector
+class StatevectorBench(AerBench):
+    """Encodes one random message, and runs the recovery after each fault."""
 
-    n = code.num_qubits
-    message = rng.normal(size=code.dimension) + 1j * rng.normal(size=code.dimension)
-    message /= np.linalg.norm(message)
-    encoding = QuantumCircuit(n)
-    if width := code.num_logical_qubits:
-        encoding.initialize(np.pad(message, (0, (1 << width) - len(message))), range(width))
-    encoding.compose(lower(encoder_circuit(code)), inplace=True)
-    expected = _code_state(code, encoding, message)
+    def __init__(self, code: Code, placed: PlacedCircuit, rng: np.random.Generator) -> None:
+        from qiskit_aer.library import SaveStatevector
 
-    recovery, final_order = placed.circuit, placed.final_order
-    traced, layer = TracedCircuit(recovery), FaultLayer(n)
-    experiment = traced.circuit.copy_empty_like()
-    if experiment.num_qubits == n:
-        experiment.add_bits(QuantumCircuit(1).qubits)
-    for part in (encoding, layer.circuit):
-        experiment.compose(part, range(part.num_qubits), inplace=True)
-    for step in traced.circuit.data:
-        experiment.append(step, copy=False)
-    experiment.append(SaveStatevector(experiment.num_qubits, pershot=True), experiment.qubits)
+        n = code.num_qubits
+        message = rng.normal(size=code.dimension) + 1j * rng.normal(size=code.dimension)
+        message /= np.linalg.norm(message)
+        encoding = QuantumCircuit(n)
+        if width := code.num_logical_qubits:
+            encoding.initialize(np.pad(message, (0, (1 << width) - len(message))), range(width))
+        encoding.compose(lower(encoder_circuit(code)), inplace=True)
+        self._expected, self._final_order = _code_state(code, encoding, message), placed.final_order
 
-    heralded, seed = herald_reader(experiment), int(rng.integers(2**31))
-    # A batch holds a state for each of its cases as well.
-    size = max(traced.size, (BATCH_GATES << experiment.num_qubits) // _BATCH_AMPLITUDES)
-    for fault, saved in run_in_batches(
-        experiment, "statevector", faults, layer.bindings, size, seed
-    ):
+        traced, self._layer = TracedCircuit(placed.circuit), FaultLayer(n)
+        experiment = traced.circuit.copy_empty_like()
+        if experiment.num_qubits == n:
+            experiment.add_bits(QuantumCircuit(1).qubits)
+        for part in (encoding, self._layer.circuit):
+            experiment.compose(part, range(part.num_qubits), inplace=True)
+        for step in traced.circuit.data:
+            experiment.append(step, copy=False)
+        experiment.append(SaveStatevector(experiment.num_qubits, pershot=True), experiment.qubits)
+        super().__init__(experiment, traced, "statevector", int(rng.integers(2**31)))
+        # A batch holds a state for each of its cases as well.
+        self.batch_size = max(1, min(self.batch_size, _BATCH_AMPLITUDES >> experiment.num_qubits))
+
+    def _bindings(self, faults: Sequence[Fault]) -> Mapping[Any, list[float]]:
+        return self._layer.bindings(faults)
+
+    def _judge(self, saved: Mapping[str, Any]) -> tuple[float, bool]:
+        state = reorder(np.asarray(saved["statevector"][0]), self._final_order)
         # One row for each value of the ancillas.
-        rows = reorder(np.asarray(saved["statevector"][0]), final_order).reshape(-1, 1 << n)
-        fidelity = float(np.linalg.norm(rows @ expected.conj()) ** 2)
-        is_clean = is_certain(float(np.linalg.norm(rows[0]) ** 2))
-        yield fault.case(fidelity, is_clean, heralded(saved), traced.executed(saved))
+        rows = state.reshape(-1, len(self._expected))
+        fidelity = float(np.linalg.norm(rows @ self._expected.conj()) ** 2)
+        return fidelity, is_certain(float(np.linalg.norm(rows[0]) ** 2))
 
 
 def _code_state(code: Code, encoding: QuantumCircuit, message: _State) -> _State:

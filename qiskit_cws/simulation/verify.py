@@ -2,33 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from concurrent.futures import Executor
 from functools import cache
 from typing import Any
 
 import numpy as np
-import psutil
 from qiskit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from qiskit_cws import limits
 from qiskit_cws.codes.code import Code, form_of
 from qiskit_cws.exceptions import CWSError, TooLargeError, choose, require_count
-from qiskit_cws.planning.goals import Goals
-from qiskit_cws.planning.plan import RecoveryPlan
+from qiskit_cws.formats.circuits import to_qasm3
+from qiskit_cws.formats.files import PathLike
 from qiskit_cws.planning.planners import request
-from qiskit_cws.simulation.faults import Fault
-from qiskit_cws.simulation.graph_basis import branches
+from qiskit_cws.runs.output import Output
+from qiskit_cws.runs.progress import Progress, reporter
+from qiskit_cws.runs.tasks import fingerprint, require_executor, results_of
+from qiskit_cws.simulation.aer import require_memory
+from qiskit_cws.simulation.benches import Bench, PlanBench
 from qiskit_cws.simulation.placement import PlacedCircuit, data_first
-from qiskit_cws.simulation.report import Case, VerificationReport
+from qiskit_cws.simulation.report import VerificationReport
+from qiskit_cws.simulation.saved_cases import saved_cases, to_json
 from qiskit_cws.simulation.selection import faults_to_try
-from qiskit_cws.simulation.stabilizer import is_clifford, run_clifford_cases
-from qiskit_cws.simulation.statevector import run_statevector_cases
+from qiskit_cws.simulation.stabilizer import StabilizerBench, is_clifford
+from qiskit_cws.simulation.statevector import StatevectorBench
+from qiskit_cws.synthesis.counting import lower
 from qiskit_cws.synthesis.emitter import emit
 
 SIMULATORS = dict.fromkeys(("statevector", "stabilizer", "plan"))
-# Aer's working state, the one that it returns, the expected one and a temporary.
-_STATES_IN_MEMORY = 4
 # Unless told otherwise, a statevector is used only while it is quick, or if nothing else can be.
 _QUICK_QUBITS, _BEARABLE_QUBITS = 16, 20
 # Aer loads an `if` for each class in every batch of cases.
@@ -43,7 +46,9 @@ def verify_recovery(
     simulator: str | None = None,
     sample: int | None = None,
     seed: int = 0,
-    progress: Callable[[int, int], object] | None = None,
+    executor: Executor | None = None,
+    output: PathLike | None = None,
+    progress: Progress = None,
     **options: Any,
 ) -> VerificationReport:
     """Encode a superposition of all codewords, corrupt it, recover, and compare.
@@ -61,12 +66,15 @@ def verify_recovery(
             graph basis. By default it is the first of them that suits the size.
         sample: try the error-free case and only this many others, chosen at random.
         seed: fixes the state, the unitaries, the sample and Aer's measurements.
-        progress: called with the number of cases done and their total.
+        executor: runs the batches of cases, instead of this process.
+        output: a JSON file that gets the report as it grows, and from which a rerun resumes.
+        progress: True for a bar, or a function to call with the cases done and their total.
         **options: those of `plan_recovery`, such as `errors`. With `herald`, the errors that the
             distance promises to flag are tried as well.
 
     Raises:
         TooLargeError: it needs a statevector that does not fit in memory, or too many cases.
+        Interrupted: on Ctrl-C, with the cases so far.
 
     >>> from qiskit_cws import load_code
     >>> print(verify_recovery(load_code("five-qubit")))
@@ -74,6 +82,8 @@ def verify_recovery(
     """
     form = form_of(code)
     require_count("seed", seed, 0)
+    require_executor(executor)
+    report_progress, file = reporter(progress), Output(output)
     if sample is not None:
         require_count("sample", sample, 1)
     if simulator is not None:
@@ -96,19 +106,36 @@ def verify_recovery(
     rng = np.random.default_rng(seed)
     faults = faults_to_try(job, plan, sample, rng, coherent=simulator == "statevector")
 
+    bench: Bench
     if simulator == "plan":
-        runs = _run_plan(plan(), faults)
+        bench = PlanBench(plan())
         width = None if plan().is_lazy else code.num_qubits + plan()._tree.num_ancillas(form)
-    elif simulator == "stabilizer":
-        if not code.is_additive or not is_clifford(placed().circuit):
-            raise CWSError("the stabilizer simulator needs an additive code and a Clifford circuit")
-        runs, width = run_clifford_cases(form, placed(), faults, seed), placed().circuit.num_qubits
     else:
-        _require_affordable(len(faults), form.num_qubits + 1)
-        _require_affordable(len(faults), width := placed().circuit.num_qubits)
-        runs = run_statevector_cases(code, placed(), faults, rng)
-    cases = _collect(runs, len(faults), progress or (lambda done, total: None))
-    return VerificationReport(job.method if circuit is None else "custom", simulator, width, cases)
+        bench = _aer_bench(code, placed, simulator, len(faults), seed, rng)
+        width = placed().circuit.num_qubits
+
+    key = ""
+    if file.path:
+        subject = (job.method, job.goals) if simulator == "plan" else _identity(placed())
+        key = fingerprint(form, subject, simulator, int(seed), [fault.label for fault in faults])
+    cases, name = saved_cases(file, key, faults), job.method if circuit is None else "custom"
+
+    def report() -> VerificationReport:
+        return VerificationReport(name, simulator, width, tuple(cases), len(faults) - len(cases))
+
+    starts = range(len(cases), len(faults), bench.batch_size)
+    tasks = ((bench.run, (faults[start : start + bench.batch_size], start)) for start in starts)
+    with (
+        file.keeping(lambda: to_json(report(), key), report) as save,
+        results_of(tasks, executor) as batches,
+    ):
+        report_progress(len(cases), len(faults))
+        for batch in batches:
+            cases += batch
+            save()
+            for done in range(len(cases) - len(batch), len(cases)):
+                report_progress(done + 1, len(faults))
+    return report()
 
 
 def _choose(
@@ -125,34 +152,28 @@ def _choose(
     return "plan" if can_plan and circuit.num_qubits > _BEARABLE_QUBITS else "statevector"
 
 
-def _collect(
-    runs: Iterator[Case], total: int, progress: Callable[[int, int], object]
-) -> tuple[Case, ...]:
-    cases: list[Case] = []
-    progress(0, total)
+def _aer_bench(
+    code: Code,
+    placed: Callable[[], PlacedCircuit],
+    simulator: str,
+    num_cases: int,
+    seed: int,
+    rng: np.random.Generator,
+) -> Bench:
     try:
-        for case in runs:
-            cases.append(case)
-            progress(len(cases), total)
+        if simulator == "statevector":
+            _require_affordable(num_cases, code.num_qubits + 1)
+            _require_affordable(num_cases, placed().circuit.num_qubits)
+            return StatevectorBench(code, placed(), rng)
+        if not code.is_additive or not is_clifford(placed().circuit):
+            raise CWSError("the stabilizer simulator needs an additive code and a Clifford circuit")
+        return StabilizerBench(code, placed(), seed)
     except QiskitError as error:
         raise CWSError(f"Aer cannot run the circuit: {error.message}") from error
-    return tuple(cases)
 
 
-def _run_plan(plan: RecoveryPlan, faults: list[Fault]) -> Iterator[Case]:
-    """The worst branch speaks for each error."""
-    tree = None
-    for fault in faults:
-        assert fault.pauli is not None
-        if tree is not (tree := plan._part_for(fault.pauli)[0]):
-            cx_of = tree.path_prices(plan.code.standard_form, Goals())
-            depth = None if plan.is_lazy else plan.num_measurements
-        cases = []
-        for branch in branches(plan, fault.pauli):
-            on_path = len(branch.outcomes) + (tree.confirmation is not None)
-            counts = {"measurements": depth or on_path, "cx": int(cx_of(branch.outcomes))}
-            cases.append(fault.case(branch.fidelity, True, branch.heralded, counts))
-        yield min(cases, key=lambda case: (case.passed, case.fidelity))
+def _identity(placed: PlacedCircuit) -> tuple[str, list[int]]:
+    return to_qasm3(lower(placed.circuit)), placed.final_order
 
 
 def _require_usable(
@@ -171,14 +192,7 @@ def _require_usable(
 
 
 def _require_affordable(num_cases: int, num_qubits: int) -> None:
-    available = psutil.virtual_memory().available
-    if _STATES_IN_MEMORY * 16 << num_qubits > available:
-        most = (available // (_STATES_IN_MEMORY * 16)).bit_length() - 1
-        raise TooLargeError(
-            f"a statevector simulation of {num_qubits} qubits is too large for memory: the "
-            f"{available / 2**30:.1f} GiB available hold {most} qubits. The simulator 'plan' has "
-            "no such limit."
-        )
+    require_memory(num_qubits, "The simulator 'plan' has no such limit.")
     limits.require(
         num_cases << num_qubits,
         limits.SIMULATED_AMPLITUDES,

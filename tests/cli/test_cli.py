@@ -13,21 +13,6 @@ from qiskit_cws.formats.circuits import read_circuit, to_qpy
 COMMAND = [sys.executable, "-c", "import sys, qiskit_cws.cli.main as m; sys.exit(m.main())"]
 
 
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def call(line, status=0):
-        assert main(line.split()) == status
-        captured = capsys.readouterr()
-        if status == 2:
-            return captured.err
-        assert captured.err == ""
-        return json.loads(captured.out) if "--json" in line else captured.out
-
-    return call
-
-
 def test_list(run):
     assert [entry["name"] for entry in run("list --json")] == cws.list_codes()
     assert ["9-12-3", "9", "12", "3", "no"] in [row.split()[:5] for row in run("list").splitlines()]

@@ -55,7 +55,7 @@ def test_depth_and_t_count_follow_the_path():
 def test_the_report():
     code = cws.load_code("five-qubit")
     report = cws.cost_report(code, route=True)
-    rows = {(row.circuit, row.method): row for row in report.rows}
+    rows = {(row.kind, row.method): row for row in report.rows}
     assert (len(rows), report.skipped) == (8, {})
     assert (rows["recovery", "syndrome"].cx, rows["recovery", "syndrome"].t_count) == (16, 0)
     assert rows["recovery", "structured"].paper_bound == 6 * 2 * 6 * 3

@@ -1,0 +1,61 @@
+"""Find the largest code on a graph, or over many graphs."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from functools import partial
+
+from qiskit_cws.cli import long_runs, options
+from qiskit_cws.cli.output import print_json, print_table
+from qiskit_cws.codes.catalog import catalog
+from qiskit_cws.formats.loading import load_code
+from qiskit_cws.search.report import SearchReport
+from qiskit_cws.search.search import search_codes
+
+_OPTIONS = ("distance", "errors", "detect", "num_qubits", "num_graphs", "stop_at", "keep", "effort")
+
+
+def configure(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("where to look", "Give --graph, or --num-qubits alone.")
+    group.add_argument(
+        "--graph",
+        metavar="GRAPH6_OR_FILE",
+        help="graph6 text; a file of graph6 lines, edges, a matrix or a code; or a catalog name",
+    )
+    group.add_argument("-n", "--num-qubits", type=int, metavar="N", help="the length of the code")
+    group.add_argument("--num-graphs", type=int, metavar="N", help="graphs to make (default: 64)")
+    kernel = group.add_mutually_exclusive_group()
+    kernel.add_argument(
+        "--kernel", type=int, default=0, metavar="K", help="only cosets of a K-dimensional subcode"
+    )
+    kernel.add_argument(
+        "--kernel-words", type=options.items, metavar="WORDS", help="only cosets of their span"
+    )
+    group = parser.add_argument_group("what the code has to do", "Give at least one.")
+    group.add_argument("-d", "--distance", type=int, metavar="D", help="have at least distance D")
+    for name, verb in (("--errors", "correct"), ("--detect", "detect")):
+        group.add_argument(
+            name, type=options.items, metavar="PAULIS", help=f"{verb} these, such as IXIII,IIZII"
+        )
+    parser.add_argument("--stop-at", type=int, metavar="K", help="stop at a code of dimension K")
+    parser.add_argument("--keep", type=int, metavar="N", help="rank N equal codes (default: 3)")
+    parser.add_argument("--effort", type=int, metavar="N", help="search N times as long")
+    long_runs.add_arguments(parser, "the best code as JSON")
+
+
+def run(args: Namespace) -> int:
+    graph = load_code(args.graph) if args.graph in catalog() else args.graph
+    given = options.given(args, _OPTIONS)
+    job = partial(search_codes, graph, kernel=args.kernel_words or args.kernel, **given)
+    return 0 if long_runs.run(args, "Searching", job, partial(_show, args)) else 1
+
+
+def _show(args: Namespace, report: SearchReport) -> None:
+    if args.json:
+        print_json(report.to_dict())
+    elif not report:
+        print(report)
+    else:
+        print_table(report._table())
+        if args.output:
+            print(f"\nsaved the first in {args.output}")

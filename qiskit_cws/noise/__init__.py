@@ -1,0 +1,1 @@
+"""Logical infidelity against physical error rate."""

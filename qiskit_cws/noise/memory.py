@@ -1,0 +1,118 @@
+"""Circuit level: a memory experiment on Aer, in which the gates of recovery are noisy too.
+
+A perfect circuit entangles the block with reference qubits. Each round waits and then recovers.
+The inverse of the first circuit then leaves all zeros with the entanglement fidelity.
+"""
+
+from __future__ import annotations
+
+import warnings
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+from qiskit import QuantumCircuit
+from qiskit.circuit import Qubit
+
+from qiskit_cws.codes.code import Code
+from qiskit_cws.noise import models
+from qiskit_cws.noise.channels import Channel
+from qiskit_cws.noise.experiment import Experiment
+from qiskit_cws.noise.rounds import Rounds, gates_of
+from qiskit_cws.simulation.aer import require_memory, simulate
+from qiskit_cws.simulation.entangling import entangled_block
+from qiskit_cws.simulation.stabilizer import is_clifford
+from qiskit_cws.synthesis.counting import count_static, lower
+
+if TYPE_CHECKING:
+    from qiskit_aer.noise import NoiseModel
+
+_STABILIZER_GATES = {"cx", "cy", "cz", "ecr", "swap", "h", "s", "sdg", "sx", "sxdg", "rz"}
+_STABILIZER_NOISE = {"id", "x", "y", "z", "pauli", "measure", "reset"}
+# Gates times amplitudes in a task, which then takes some seconds.
+_BATCH_WORK = 2**32
+_MAX_BATCH_SHOTS = 1_000
+
+
+class MemoryExperiment(Experiment):
+    """Its `model` is the noise of only the qubits that the rounds use."""
+
+    default_shots = 1_000
+
+    def __init__(
+        self, code: Code, rounds: Rounds, model: NoiseModel, channel: Channel | None
+    ) -> None:
+        self._code, self._rounds, self._channel = code, rounds, channel
+        self.model = models.on_qubits(model, rounds.qubits)
+        self._sites = channel.sites(code.num_qubits) if channel else range(0)
+        distinct = {id(circuit): circuit for circuit in rounds.circuits}.values()
+        gates = {gate for circuit in distinct for gate in gates_of(circuit, rounds.qubits)}
+        if count := models.noiseless_pairs(model, {g for g in gates if len(g[1]) == 2}):
+            warnings.warn(
+                f"the noise model has no error for {count} of the pairs of qubits that recovery "
+                "couples; if it is a device's, pass that device as backend=",
+                stacklevel=2,
+            )
+        names = {name for name, _ in gates} | models.instruction_names(self.model)
+        is_stabilizer = (
+            code.is_additive
+            and names <= _STABILIZER_GATES | _STABILIZER_NOISE
+            and all(map(is_clifford, distinct))
+        )
+        self._method = "stabilizer" if is_stabilizer else "statevector"
+        width = len(rounds.qubits) + code.num_logical_qubits
+        if not is_stabilizer:
+            require_memory(width, "Code-capacity noise has no such limit.")
+        self._preparation = _noiseless_preparation(code)
+        num_gates = 2 * len(self._preparation) + len(rounds.circuits) * (
+            code.num_qubits + count_static(rounds.circuits[0])["gates"]
+        )
+        shots = _BATCH_WORK // (num_gates * (width**2 if is_stabilizer else 1 << width))
+        self.batch_size = min(10 ** (len(str(shots)) - 1), _MAX_BATCH_SHOTS)
+
+    def sample(self, rate: float, shots: int, seed: int) -> float:
+        options = {"noise_model": self.model, "seed_simulator": seed}
+        result = simulate(self._circuit(rate), self._method, shots=shots, **options)
+        fidelity = float(result.data(0)["amplitudes_squared"][0])
+        # The last digits depend on how many threads did the sums.
+        return min(max(0.0, round(shots * (1 - fidelity), 7)), shots)
+
+    def _circuit(self, rate: float) -> QuantumCircuit:
+        from qiskit_aer.library import SaveAmplitudesSquared
+        from qiskit_aer.noise import pauli_error, reset_error
+
+        rounds, channel = self._rounds, self._channel
+        circuit, width = rounds.circuits[0].copy_empty_like(), len(rounds.qubits)
+        circuit.add_bits([Qubit() for _ in range(self._code.num_logical_qubits)])
+        references = range(width, circuit.num_qubits)
+        circuit.compose(self._preparation, [*rounds.places[0], *references], inplace=True)
+        if channel:
+            labels = (pauli.label(channel.span)[::-1] for pauli in channel.paulis)
+            terms = zip(labels, (rate * share for share in channel.shares), strict=True)
+            strike = pauli_error([("I" * channel.span, 1 - rate), *terms]).to_instruction()
+        for recovery, data in zip(rounds.circuits, rounds.places, strict=False):
+            circuit.id(data)
+            for site in self._sites:
+                circuit.append(strike, data[site : site + (channel.span if channel else 0)])
+            circuit.compose(recovery, range(width), inplace=True)
+        data = rounds.places[-1]
+        circuit.compose(_noiseless(self._preparation.inverse()), [*data, *references], inplace=True)
+        # This traces the ancillas out. A plain reset would get the model's error, label or not.
+        for ancilla in sorted(set(range(width)) - set(data)):
+            circuit.append(reset_error(1).to_instruction(), [ancilla])
+        circuit.append(SaveAmplitudesSquared(circuit.num_qubits, [0]), circuit.qubits)
+        return circuit
+
+
+@lru_cache(maxsize=4)
+def _noiseless_preparation(code: Code) -> QuantumCircuit:
+    return _noiseless(lower(entangled_block(code)))
+
+
+def _noiseless(circuit: QuantumCircuit) -> QuantumCircuit:
+    """Aer looks up the error of a labelled gate by its label, and so finds none."""
+    labelled = circuit.copy_empty_like()
+    for step in circuit.data:
+        gate = step.operation.to_mutable()
+        gate.label = "cws_noiseless"
+        labelled.append(gate, step.qubits, copy=False)
+    return labelled

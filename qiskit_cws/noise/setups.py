@@ -1,0 +1,165 @@
+"""From the arguments of a sweep to an experiment for each code, method and rate."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from qiskit import QuantumCircuit
+
+from qiskit_cws import limits
+from qiskit_cws.algebra.pauli import PauliString
+from qiskit_cws.codes.code import Code
+from qiskit_cws.codes.error_sets import members
+from qiskit_cws.codes.ust import UStCode
+from qiskit_cws.exceptions import CWSError, TooLargeError, require_count
+from qiskit_cws.noise import models
+from qiskit_cws.noise.channels import Channel, require_probability
+from qiskit_cws.noise.erasure import ErasureExperiment
+from qiskit_cws.noise.experiment import Experiment
+from qiskit_cws.noise.memory import MemoryExperiment
+from qiskit_cws.noise.pauli_noise import PauliExperiment
+from qiskit_cws.noise.rounds import Rounds, in_basis, on_device
+from qiskit_cws.planning.planners import ERROR_OPTIONS, Request, request
+from qiskit_cws.planning.syndrome import require_additive
+from qiskit_cws.runs.tasks import fingerprint
+from qiskit_cws.synthesis.counting import count_static
+from qiskit_cws.synthesis.emitter import emit
+
+UNPROTECTED = "unprotected"
+
+
+@dataclass(frozen=True)
+class GateNoise:
+    """The noise on the gates, as a function of the rate, and the device if there is one."""
+
+    label: str
+    model_at: Callable[[float], Any]
+    backend: Any
+
+
+def gate_noise(
+    gate_error: float | None, noise_model: Any, backend: Any, rounds: int
+) -> GateNoise | None:
+    """Read these arguments of a sweep. None stands for code capacity."""
+    require_count("rounds", rounds, 1, limits.ROUNDS)
+    if backend is not None and not hasattr(backend, "target"):
+        raise CWSError(f"backend must be a Qiskit backend, not {type(backend).__name__}")
+    if gate_error is not None and (noise_model is not None or backend is not None):
+        raise CWSError("gate_error builds a noise model, so it takes no noise_model or backend")
+    if noise_model is not None:
+        label = "noise model" + ("" if backend is None else f" on {backend.name}")
+        model_at = noise_model if callable(noise_model) else lambda rate: noise_model
+        return GateNoise(label, cache(model_at), backend)
+    if backend is not None:
+        from qiskit_aer.noise import NoiseModel
+
+        label, model = str(backend.name), NoiseModel.from_backend(backend)
+    elif gate_error is not None or rounds > 1:
+        error = require_probability("gate_error", 0 if gate_error is None else gate_error)
+        label, model = f"gate error {error:g}", models.standard_model(error)
+    else:
+        return None
+    return GateNoise(label, lambda rate: model, backend)
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What all curves of a sweep share."""
+
+    channel: Channel | None
+    gates: GateNoise | None
+    rounds: int
+    exact: bool
+    options: dict[str, Any]
+
+    def __post_init__(self) -> None:
+        if self.channel is None and self.gates is None:
+            raise CWSError("with no channel and no noise on the gates, there is no noise to sweep")
+        if self.options.get("herald"):
+            raise CWSError("a sweep counts every shot, so it takes no herald")
+        if self.channel and self.channel.is_erasure:
+            if self.gates:
+                raise CWSError("erasure is simulated at code capacity: one round, perfect gates")
+            if chosen := [name for name in ERROR_OPTIONS if name in self.options]:
+                raise CWSError(f"the erased qubits decide the errors, so give no {chosen[0]}")
+
+    def experiments(
+        self, code: Code, method: str, rates: Sequence[float]
+    ) -> Iterator[tuple[Experiment, str]]:
+        """For each rate the experiment, and a fingerprint of all that its result depends on."""
+        job = self._request(code, method)
+        form = job.code.standard_form
+        identity = fingerprint(form, self.channel, members(job.classes))
+        if self.gates:
+            yield from self._on_aer(job, self.gates, rates, identity)
+            return
+        assert self.channel is not None
+        experiment = (
+            ErasureExperiment(form, exact=self.exact)
+            if self.channel.is_erasure
+            else PauliExperiment(form, job.classes, self.channel, exact=self.exact)
+        )
+        yield from [(experiment, fingerprint(identity, self.exact))] * len(rates)
+
+    def _request(self, code: Code, method: str) -> Request:
+        if method == UNPROTECTED:
+            return request(_bare_qubits(code.dimension), max_weight=0)
+        if method == "syndrome":
+            require_additive(code.standard_form)
+        options = self.options
+        is_erasure = self.channel and self.channel.is_erasure
+        if is_erasure or (options.keys().isdisjoint(ERROR_OPTIONS) and _corrects_nothing(code)):
+            options = options | {"max_weight": 0}
+        job = request(code, method, **options)
+        if job.lazy_weight is not None:
+            raise TooLargeError(
+                f"a sweep lists the errors that are corrected, and those up to weight "
+                f"{job.lazy_weight} are too many. Give a smaller max_weight"
+            )
+        return job
+
+    def _on_aer(
+        self, job: Request, gates: GateNoise, rates: Sequence[float], identity: str
+    ) -> Iterator[tuple[Experiment, str]]:
+        n = job.code.num_qubits
+        recovery = emit(job.plan()) if len(job.classes) > 1 else QuantumCircuit(n)
+        limits.require(
+            self.rounds * count_static(recovery)["cx"],
+            limits.CIRCUIT_GATES,
+            "the rounds would hold {} two-qubit gates",
+        )
+
+        @cache
+        def rounds_in(*basis: str) -> Rounds:
+            if gates.backend is None:
+                return in_basis(recovery, n, self.rounds, list(basis))
+            return on_device(recovery, n, self.rounds, gates.backend)
+
+        built: dict[int, tuple[Experiment, str]] = {}
+        for model in map(gates.model_at, rates):
+            if id(model) not in built:
+                models.require_model(model)
+                rounds = rounds_in(*models.basis_of(model))
+                experiment = MemoryExperiment(job.code, rounds, model, self.channel)
+                details = job.goals, rounds.places, models.describe_model(experiment.model)
+                built[id(model)] = experiment, fingerprint(identity, *details)
+            yield built[id(model)]
+
+
+def _corrects_nothing(code: Code) -> bool:
+    try:
+        return code.distance() < 3
+    except TooLargeError:
+        return False  # `request` says what to do about that.
+
+
+def _bare_qubits(dimension: int) -> UStCode:
+    """The first K basis states of as few qubits as hold them."""
+    n = max(1, (dimension - 1).bit_length())
+    num_free = (dimension & -dimension).bit_length() - 1
+    stabilizers = [PauliString(z=1 << qubit).label(n) for qubit in range(num_free, n)]
+    translations = [PauliString(x=j << num_free).label(n) for j in range(dimension >> num_free)]
+    return UStCode(stabilizers or ["I" * n], translations)

@@ -1,0 +1,240 @@
+"""Sweeping codes and methods over physical error rates."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from qiskit_cws import limits
+from qiskit_cws.codes.code import Code, form_of, title
+from qiskit_cws.exceptions import CWSError, choose, require_count
+from qiskit_cws.formats.files import PathLike
+from qiskit_cws.noise.channels import ChannelLike, parse_channel, require_probability
+from qiskit_cws.noise.experiment import Experiment
+from qiskit_cws.noise.report import NoisePoint, NoiseReport, interval
+from qiskit_cws.noise.saved_points import SavedPoints
+from qiskit_cws.noise.setups import UNPROTECTED, Setup, gate_noise
+from qiskit_cws.planning.planners import PLANNERS, reusable
+from qiskit_cws.runs.output import Output
+from qiskit_cws.runs.progress import Progress, reporter
+from qiskit_cws.runs.tasks import fingerprint, require_executor, results_of, task_seed
+
+METHODS = dict.fromkeys([*PLANNERS, UNPROTECTED])
+_OPTIONS_LENGTH = 80
+
+
+def sweep_noise(
+    codes: Code | Iterable[Code],
+    rates: float | Iterable[float],
+    *,
+    channel: ChannelLike = "depolarizing",
+    bias: float | None = None,
+    methods: str | Iterable[str] = "optimized",
+    gate_error: float | None = None,
+    noise_model: Any = None,
+    backend: Any = None,
+    rounds: int = 1,
+    shots: int | None = None,
+    exact: bool = True,
+    seed: int = 0,
+    executor: Executor | None = None,
+    output: PathLike | None = None,
+    progress: Progress = None,
+    **options: Any,
+) -> NoiseReport:
+    """The entanglement infidelity of a code block that waits in noise and is then recovered.
+
+    By default recovery is perfect (code capacity), and runs in the graph basis. With `gate_error`,
+    `noise_model`, `backend` or several `rounds`, its circuit runs on Aer.
+
+    Args:
+        codes: a code, or several.
+        rates: the probabilities that the channel hits each qubit.
+        channel: "depolarizing" (X, Y and Z each with probability rate / 3), "biased", "erasure",
+            None, or the relative weights of Paulis, such as `{"X": 1, "Z": 9}`. Longer Paulis hit
+            each run of that many adjacent qubits.
+        bias: pZ / (pX + pY), for the biased channel.
+        methods: one or several of those of `plan_recovery`, and "unprotected", which keeps the
+            same K states on ceil(log2 K) bare qubits.
+        gate_error: the probability of an error on each CX, readout and reset. One-qubit gates
+            other than RZ get a tenth of it.
+        noise_model: any Aer `NoiseModel`, or a function from the rate to one. Its error on `id`
+            strikes each data qubit once in each round.
+        backend: a device to route the circuit to. By default it gives the noise model too.
+        rounds: how many times to wait and recover.
+        shots: for each point that is not exact. By default 100,000 for Pauli noise at code
+            capacity, 10,000 for erasure and 1,000 on Aer.
+        exact: at code capacity, sum over the light errors and sample only the others.
+        seed: fixes every sample.
+        executor: runs the batches of shots, instead of this process.
+        output: a CSV file that gets the points as they grow, and from which a rerun resumes.
+        progress: True for a bar, or a function to call with the batches done and their total.
+        **options: those of `plan_recovery`, except `herald`.
+
+    Raises:
+        TooLargeError: the corrected errors are too many to list, or the state to hold on Aer.
+        Interrupted: on Ctrl-C, with the points so far.
+
+    >>> from qiskit_cws import load_code
+    >>> print(sweep_noise(load_code("five-qubit"), [0.01, 0.1]))
+    five-qubit, rate 0.01: 0.000978 (exact)
+    five-qubit, rate 0.1: 0.07951 (exact)
+    """
+    require_count("seed", seed, 0)
+    if shots is not None:
+        require_count("shots", shots, 1, limits.SHOTS)
+    require_executor(executor)
+    report_progress, file = reporter(progress), Output(output)
+    saved, named = SavedPoints(file), _named(codes)
+    rates = [require_probability("a rate", rate) for rate in _distinct(rates, Real, "rates")]
+    methods = _distinct(methods, str, "methods")
+    for method in methods:
+        choose("method", method, METHODS)
+    setup = Setup(
+        parse_channel(channel, bias),
+        gate_noise(gate_error, noise_model, backend, rounds),
+        int(rounds),
+        bool(exact),
+        reusable(options),
+    )
+    tallies = [
+        tally
+        for name, code in named.items()
+        for method in methods
+        for tally in _tallies(setup, name, code, method, rates, int(seed))
+    ]
+    for tally in tallies:
+        tally.resume(*saved.tally(tally.key), int(shots or tally.experiment.default_shots))
+
+    def report() -> NoiseReport:
+        return NoiseReport(tuple(filter(None, (tally.point() for tally in tallies))))
+
+    with file.keeping(saved.text, report) as save, closing(_steps(tallies, executor)) as steps:
+        for done, total, changed in steps:
+            for tally in changed:
+                if point := tally.point():
+                    saved.update(tally.key, point)
+            save()
+            report_progress(done, total)
+    return report()
+
+
+@dataclass
+class _Tally:
+    """One point in the making: infidelity = summed + sampled * failures / shots."""
+
+    experiment: Experiment
+    labels: dict[str, Any]
+    key: str
+    wanted: int = 0
+    counts: tuple[int, float] = (0, 0.0)
+    summed_and_sampled: tuple[float, float] | None = None
+
+    def resume(self, shots: int, failures: float, wanted: int) -> None:
+        """A last batch that was short cannot be extended, and so the point starts again."""
+        self.wanted = wanted
+        if shots >= wanted or shots % self.experiment.batch_size == 0:
+            self.counts = shots, failures
+
+    def batch_starts(self) -> range:
+        is_sampled = self.summed_and_sampled is None or self.summed_and_sampled[1] > 0
+        return range(self.counts[0], self.wanted * is_sampled, self.experiment.batch_size)
+
+    def point(self) -> NoisePoint | None:
+        shots, failures = self.counts
+        if self.summed_and_sampled is None or (self.summed_and_sampled[1] and not shots):
+            return None
+        summed, sampled = self.summed_and_sampled
+        means = (failures / shots, *interval(failures, shots)) if shots else (0.0,) * 3
+        value, low, high = (min(1.0, summed + sampled * mean) for mean in means)
+        return NoisePoint(
+            infidelity=value, low=low, high=high, shots=shots, failures=failures, **self.labels
+        )
+
+
+def _steps(
+    tallies: list[_Tally], executor: Executor | None
+) -> Generator[tuple[int, int, list[_Tally]], None, None]:
+    """Do the sums and then the samples. Each step gives the progress and the tallies it changed."""
+    users: dict[Experiment, list[_Tally]] = {}
+    for tally in tallies:
+        users.setdefault(tally.experiment, []).append(tally)
+    total = len(users) + sum(len(tally.batch_starts()) for tally in tallies)
+    yield 0, total, []
+    done = 0
+    with results_of(((e.exact_losses, ()) for e in users), executor) as results:
+        for own, losses in zip(users.values(), results, strict=True):
+            done += 1
+            for tally in own:
+                done += len(tally.batch_starts())
+                tally.summed_and_sampled = tally.experiment.split(tally.labels["rate"], losses)
+                done -= len(tally.batch_starts())
+            yield done, total, own
+
+    starts = [(tally, tally.batch_starts()) for tally in tallies]
+
+    def batches() -> Iterator[tuple[_Tally, int, int]]:
+        return ((t, s, min(own.step, own.stop - s)) for t, own in starts for s in own)
+
+    tasks = (
+        (tally.experiment.sample, (tally.labels["rate"], size, task_seed(tally.key, start)))
+        for tally, start, size in batches()
+    )
+    with results_of(tasks, executor) as totals:
+        for (tally, start, size), loss in zip(batches(), totals, strict=True):
+            tally.counts, done = (start + size, tally.counts[1] + loss), done + 1
+            yield done, total, [tally]
+
+
+def _tallies(
+    setup: Setup, name: str, code: Code, method: str, rates: Sequence[float], seed: int
+) -> Iterator[_Tally]:
+    options = " ".join(f"{option}={value}" for option, value in sorted(setup.options.items()))
+    labels = {
+        "code": name,
+        "method": method,
+        "channel": setup.channel.label if setup.channel else "none",
+        "gates": setup.gates.label if setup.gates else "perfect",
+        "rounds": setup.rounds,
+        "options": options[:_OPTIONS_LENGTH] + "..." * (len(options) > _OPTIONS_LENGTH),
+        "seed": seed,
+    }
+    for rate, (experiment, identity) in zip(
+        rates, setup.experiments(code, method, rates), strict=True
+    ):
+        key = fingerprint(identity, name, method, rate, seed)
+        yield _Tally(experiment, labels | {"rate": rate}, key)
+
+
+def _named(codes: Code | Iterable[Code]) -> dict[str, Code]:
+    """Each code under its name, with a number added if another has the same."""
+    given = list(codes) if isinstance(codes, Iterable) and not isinstance(codes, str) else [codes]
+    if not given:
+        raise CWSError("codes is empty")
+    named: dict[str, Code] = {}
+    uses: Counter[str] = Counter()
+    for code in given:
+        form_of(code)
+        name = title(code)
+        while name in named:
+            uses[title(code)] += 1
+            name = f"{title(code)} #{uses[title(code)] + 1}"
+        named[name] = code
+    return named
+
+
+def _distinct(values: Any, kind: type, name: str) -> list[Any]:
+    """One value or several, as a list with no repeats."""
+    is_one = isinstance(values, kind | str) or not isinstance(values, Iterable)
+    distinct: list[Any] = []
+    for value in [values] if is_one else values:
+        distinct += [value] * (not isinstance(value, kind) or value not in distinct)
+        limits.require(len(distinct), limits.RATES, f"there are at least {{}} {name}")
+    if not distinct:
+        raise CWSError(f"{name} is empty")
+    return distinct

@@ -1,0 +1,120 @@
+"""One attempt on one graph: the task of a search. Its result depends on its arguments alone."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from random import Random
+
+import numpy as np
+import rustworkx
+
+from qiskit_cws.algebra import gf2
+from qiskit_cws.algebra.graphs import Adjacency, parse_graph, to_rustworkx
+from qiskit_cws.runs.tasks import task_seed
+from qiskit_cws.search.candidates import Candidate
+from qiskit_cws.search.exact_search import MAX_PARTNERS, exact_clique
+from qiskit_cws.search.local_search import local_clique
+from qiskit_cws.search.requirements import Requirements
+from qiskit_cws.search.word_space import WordSpace, word_space
+
+# Each comes to about a tenth of a second.
+_LOCAL_WORK = 800_000
+_EXACT_WORK = 150_000
+_MAX_DESCENTS = 32
+_MAX_SEARCHED_PARTNERS = 2**13
+_MAX_SHIFTS_COMPARED = 32
+_MAX_CLASHES_COMPARED = 4_096
+_MAX_SYMMETRIES = 256
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """The best code found, if there is one, and whether a further attempt could do no better."""
+
+    candidate: Candidate | None
+    is_final: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Searcher:
+    """Looks for codes that contain the `subcode`, and have a kernel of at least `min_kernel`."""
+
+    requirements: Requirements
+    subcode: tuple[int, ...]
+    min_kernel: int
+    seed: int
+
+    @property
+    def is_restricted(self) -> bool:
+        return any(self.subcode) or self.min_kernel > 0
+
+    def attempt(self, graph: str, number: int) -> Attempt:
+        """Local search. Attempts 1, 2, 4 and so on also try for a proof, each twice as hard."""
+        adjacency = parse_graph(graph)
+        space = word_space(adjacency, self.requirements, self.subcode)
+        if space is None:
+            return Attempt(None, True)
+        best = self._local_search(graph, space, Random(task_seed(self.seed, graph, number)))
+        is_final = best is not None and best.dimension >= self.requirements.singleton_bound
+        can_prove = len(space.kernel) >= self.min_kernel and len(space.partners) <= MAX_PARTNERS
+        if best and not is_final and can_prove and number.bit_count() == 1:
+            # Only the size of the best code so far matters to the bound.
+            placeholder = [0] * (best.dimension >> len(space.kernel))
+            orbit = self._orbits(adjacency, space)
+            points, is_final = exact_clique(space, placeholder, number * _EXACT_WORK, orbit)
+            best = best if points is placeholder else _candidate(graph, space, points)
+        if best and best.dimension == 1 and not self.requirements.are_met_by(best.code()):
+            best = None  # A single state needs heavy stabilizers instead.
+        return Attempt(best, is_final)
+
+    def _local_search(self, graph: str, space: WordSpace, rng: Random) -> Candidate | None:
+        best, work = None, 0
+        for _ in range(_MAX_DESCENTS):
+            for quotient in _descent(space, rng):
+                work += len(quotient.forbidden) // 8
+                is_small = len(quotient.partners) <= _MAX_SEARCHED_PARTNERS
+                if not is_small or len(quotient.kernel) < self.min_kernel:
+                    continue
+                points, spent = local_clique(quotient, rng)
+                work += spent
+                # Of equal codes the later has the larger kernel, which makes its circuits cheaper.
+                size = len(points) << len(quotient.kernel), len(quotient.kernel)
+                if best is None or size > best[0]:
+                    best = size, quotient, points
+            if work > _LOCAL_WORK:
+                break
+        return None if best is None else _candidate(graph, *best[1:])
+
+    def _orbits(self, adjacency: Adjacency, space: WordSpace) -> Callable[[int], list[int]]:
+        """The images of a point under automorphisms of the graph; any of them will do."""
+        if space.kernel or not self.requirements.is_symmetric:
+            return lambda point: [point]
+        graph = to_rustworkx(adjacency)
+        mappings = islice(rustworkx.vf2_mapping(graph, graph, id_order=False), _MAX_SYMMETRIES)
+        symmetries = [[1 << mapping[q] for q in range(len(adjacency))] for mapping in mappings]
+        points = {space.word(point): point for point in space.partners.tolist()}
+        return lambda point: [
+            point,
+            *(points[gf2.combine(symmetry, space.word(point))] for symmetry in symmetries),
+        ]
+
+
+def _candidate(graph: str, space: WordSpace, points: list[int]) -> Candidate:
+    return Candidate(graph, space.kernel, tuple(map(space.word, points))).compact()
+
+
+def _descent(space: WordSpace, rng: Random) -> Iterator[WordSpace]:
+    """The space, then its quotients by a kernel that grows until it can grow no more.
+
+    A shift that takes many forbidden differences onto others leaves more room in the quotient.
+    """
+    yield space
+    while len(partners := space.partners):
+        clashes = np.flatnonzero(space.forbidden)
+        clashes = clashes[:: -(-len(clashes) // _MAX_CLASHES_COMPARED)]
+        count = 1 + int(rng.random() * _MAX_SHIFTS_COMPARED)
+        shifts = partners[[int(rng.random() * len(partners)) for _ in range(count)]]
+        overlaps = space.forbidden[shifts[:, None] ^ clashes].sum(axis=1)
+        yield (space := space.modulo(int(shifts[overlaps.argmax()])))

@@ -1,0 +1,80 @@
+"""Largest cliques by branch and bound, with Tomita's colouring bound on bitsets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from qiskit_cws.search.requirements import Words
+from qiskit_cws.search.word_space import WordSpace, bitset
+
+MAX_PARTNERS = 800
+
+
+class _OutOfWorkError(Exception):
+    pass
+
+
+def exact_clique(
+    space: WordSpace, best: list[int], max_work: int, orbit: Callable[[int], Iterable[int]]
+) -> tuple[list[int], bool]:
+    """The points of a code at least as large as `best`, and whether it is proved largest.
+
+    A code with two words that differ by v has a translate through 0 and v. So once those codes
+    have been searched, v and its `orbit` under any symmetry are forbidden as differences.
+    """
+    search, forbidden = _BranchAndBound(best, max_work), space.forbidden.copy()
+    try:
+        while len(partners := np.flatnonzero(~forbidden)):
+            shared = ~forbidden[partners[:, None] ^ partners]
+            search.spend(len(partners))
+            first = int(shared.sum(axis=1).argmin())
+            others = partners[shared[first]]
+            compatible = ~forbidden[others[:, None] ^ others]
+            order = np.argsort(-compatible.sum(axis=1), kind="stable")
+            rows = [bitset(row) for row in compatible[order][:, order]]
+            search.extend([0, int(partners[first])], others[order], rows)
+            forbidden[list(orbit(int(partners[first])))] = True
+    except _OutOfWorkError:
+        return search.best, False
+    return search.best, True
+
+
+class _BranchAndBound:
+    def __init__(self, best: list[int], max_work: int) -> None:
+        self.best, self._work_left = best, max_work
+
+    def spend(self, work: int) -> None:
+        self._work_left -= work
+        if self._work_left < 0:
+            raise _OutOfWorkError
+
+    def extend(self, clique: list[int], candidates: Words, rows: list[int]) -> None:
+        """Search every way to add candidates. Row i has the candidates compatible with number i."""
+        points = candidates.tolist()
+        clashing = [~(row | 1 << i) for i, row in enumerate(rows)]
+
+        def grow(available: int) -> None:
+            if len(clique) > len(self.best):
+                self.best = list(clique)
+            self.spend(available.bit_count() + 4)
+            # A clique has at most one point of each colour, so the first colours cannot win alone.
+            harmless, colour, uncoloured, branches = len(self.best) - len(clique), 0, available, []
+            while uncoloured:
+                colour, fitting = colour + 1, uncoloured
+                while fitting:
+                    i = (lowest := fitting & -fitting).bit_length() - 1
+                    fitting &= clashing[i]
+                    uncoloured ^= lowest
+                    if colour > harmless:
+                        branches.append((i, colour))
+            for i, bound in reversed(branches):
+                if len(clique) + bound <= len(self.best):
+                    return
+                clique.append(points[i])
+                grow(available & rows[i])
+                clique.pop()
+                available ^= 1 << i
+
+        grow((1 << len(rows)) - 1)

@@ -1,0 +1,81 @@
+"""What a search found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from qiskit_cws.codes.cws import CWSCode
+from qiskit_cws.codes.ust import UStCode
+from qiskit_cws.formats.records import record_of
+from qiskit_cws.tables import Table, Tabulated
+
+
+@dataclass(frozen=True)
+class FoundCode:
+    """One code of the largest dimension found. It has been verified.
+
+    Attributes:
+        code: a `CWSCode`, or a `UStCode` if its codewords are too many to list.
+        graph: its graph, as graph6 text.
+        proved: whether no larger code on this graph meets the requirements.
+        cosets: how many translates of a linear code it consists of; 1 if it is additive.
+        cx: the cost of its circuit; None if that is past a limit, or was not reached.
+    """
+
+    code: CWSCode | UStCode
+    graph: str
+    proved: bool
+    cosets: int
+    cx: int | None
+
+
+@dataclass(frozen=True, repr=False)
+class SearchReport(Tabulated):
+    """The result of `search_codes`. It is false if no code was found.
+
+    Attributes:
+        found: codes of the largest dimension, cheapest first.
+        kind: the circuit that their `cx` count: "recovery", or "detection" if they correct nothing.
+        num_graphs: how many graphs were searched.
+        proved: whether none of those graphs has a larger code.
+    """
+
+    found: tuple[FoundCode, ...]
+    kind: str
+    num_graphs: int
+    proved: bool
+
+    @property
+    def code(self) -> CWSCode | UStCode | None:
+        """The best code found, if any."""
+        return self.found[0].code if self.found else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole report as plain data, ready for JSON."""
+        found = [vars(entry) | {"code": record_of(entry.code)} for entry in self.found]
+        return vars(self) | {"found": found}
+
+    def __bool__(self) -> bool:
+        return bool(self.found)
+
+    def __str__(self) -> str:
+        where = "this graph" if self.num_graphs == 1 else f"these {self.num_graphs:,} graphs"
+        if not self.found:
+            return f"there is no such code on {where}" if self.proved else f"none found on {where}"
+        best = self.found[0]
+        if self.proved:
+            claim = f"proved largest for {where}"
+        elif best.proved:
+            claim = f"proved largest for its graph, but not for all of {where}"
+        else:
+            claim = f"the largest found on {where}, not proved largest"
+        code = best.code
+        return f"(({code.num_qubits},{code.dimension},{code.distance()})), {claim}"
+
+    def __repr__(self) -> str:
+        return f"<SearchReport: {self}>"
+
+    def _table(self) -> Table:
+        rows = [[e.code.name, e.graph, e.cosets, e.cx, e.proved] for e in self.found]
+        return Table(rows, ["code", "graph6", "cosets", f"{self.kind} CX", "proved"], str(self))

@@ -1,0 +1,104 @@
+"""What a code has to do, as the set of Paulis that it has to detect."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qiskit_cws import limits
+from qiskit_cws.algebra import gf2
+from qiskit_cws.algebra.graphs import Adjacency
+from qiskit_cws.algebra.pauli import IDENTITY, PauliLike, PauliString, paulis_of_weight
+from qiskit_cws.codes.code import Code
+from qiskit_cws.codes.conditions import find_clash
+from qiskit_cws.codes.error_sets import count_errors, parse_errors
+from qiskit_cws.exceptions import CWSError, require_count
+
+Words = NDArray[np.int64]
+
+
+class Requirements:
+    """A distance, errors to correct and errors to detect, any of which may be left out."""
+
+    def __init__(
+        self,
+        num_qubits: int,
+        distance: int | None,
+        errors: Iterable[PauliLike] | None,
+        detect: Iterable[PauliLike] | None,
+    ) -> None:
+        if distance is None and errors is None and detect is None:
+            raise CWSError("say what the code has to do: give a distance, errors or detect")
+        if distance is not None:
+            require_count("distance", distance, 1, num_qubits)
+        self.num_qubits, self.distance = num_qubits, 1 if distance is None else int(distance)
+        self.corrected, self.detected = (
+            sorted(parse_errors([] if given is None else given, num_qubits))
+            for given in (errors, detect)
+        )
+        limits.require(
+            count_errors(num_qubits, self.distance - 1) + len(self.corrected) ** 2,
+            limits.STORED_WORDS,
+            "the code would have to detect {} errors",
+        )
+        corrected = self._packed(self.corrected)
+        products = np.bitwise_xor.outer(corrected, corrected).ravel()
+        paulis = np.unique(np.concatenate([self._light(), products, self._packed(self.detected)]))
+        self._x_parts, self._z_parts = paulis & (1 << num_qubits) - 1, paulis >> num_qubits
+
+    def __len__(self) -> int:
+        return len(self._x_parts)
+
+    @property
+    def identity(self) -> tuple[object, ...]:
+        return self.num_qubits, self.distance, self.corrected, self.detected
+
+    @property
+    def is_symmetric(self) -> bool:
+        """Whether they stay the same when the qubits are permuted."""
+        return self.corrected == self.detected == [IDENTITY]
+
+    @property
+    def singleton_bound(self) -> int:
+        """The quantum Singleton bound: no code on any graph is larger."""
+        return 1 << max(0, self.num_qubits - 2 * (self.distance - 1))
+
+    def on_graph(self, adjacency: Adjacency) -> tuple[Words, list[int]]:
+        """The differences that codewords must not have, and the parities that they must share.
+
+        An error whose image is 0 moves no word, and is harmless if it gives them all one sign.
+        """
+        half = self.num_qubits // 2
+        low, high = (np.array(gf2.all_sums(rows)) for rows in (adjacency[:half], adjacency[half:]))
+        images = self._z_parts ^ low[self._x_parts & (1 << half) - 1] ^ high[self._x_parts >> half]
+        return images, span_of(self._x_parts[images == 0]).basis
+
+    def are_met_by(self, code: Code) -> bool:
+        """Judged by the code's own conditions, which share nothing with the search."""
+        sets = [self.corrected, *([IDENTITY, error] for error in self.detected)]
+        is_clear = not any(find_clash(code.standard_form, errors) for errors in sets)
+        return is_clear and code.distance() >= self.distance
+
+    def _packed(self, paulis: Iterable[PauliString]) -> Words:
+        return np.array([pauli.x | pauli.z << self.num_qubits for pauli in paulis], dtype=np.int64)
+
+    def _light(self) -> Words:
+        """Every Pauli below the distance, built up a qubit at a time."""
+        by_weight = [self._packed([IDENTITY])] + [self._packed([])] * (self.distance - 1)
+        for qubit in range(self.num_qubits):
+            letters = self._packed(paulis_of_weight([qubit], 1))
+            for weight in range(self.distance - 1, 0, -1):
+                longer = np.bitwise_xor.outer(by_weight[weight - 1], letters).ravel()
+                by_weight[weight] = np.concatenate([by_weight[weight], longer])
+        return np.concatenate(by_weight)
+
+
+def span_of(words: Words | Sequence[int]) -> gf2.Span:
+    """The span of millions of words, eliminating from all of them at once."""
+    span, rest = gf2.Span(), np.asarray(words, dtype=np.int64)
+    while len(rest := rest[rest != 0]):
+        span.add(row := int(rest[0]))
+        rest = np.where(rest & row & -row, rest ^ row, rest)
+    return span

@@ -1,0 +1,106 @@
+"""From the standings of a search to verified codes, their ranking and the output file."""
+
+from __future__ import annotations
+
+from qiskit_cws.codes.code import Code, described
+from qiskit_cws.codes.cws import CWSCode
+from qiskit_cws.codes.ust import UStCode
+from qiskit_cws.exceptions import TooLargeError
+from qiskit_cws.formats.records import FORMAT_VERSION, record_of, record_text
+from qiskit_cws.planning.goals import Goals
+from qiskit_cws.planning.membership import membership_test
+from qiskit_cws.planning.planners import plan_recovery
+from qiskit_cws.runs.output import Output
+from qiskit_cws.runs.tasks import fingerprint
+from qiskit_cws.search.attempts import Searcher
+from qiskit_cws.search.candidates import Candidate
+from qiskit_cws.search.report import FoundCode, SearchReport
+from qiskit_cws.search.requirements import Requirements
+from qiskit_cws.search.standings import Standings
+
+
+class Results:
+    """The standings of one search, and the `costs` of the leaders that have been priced."""
+
+    def __init__(self, searcher: Searcher, graphs: list[str], keep: int, output: Output) -> None:
+        self.standings, self.costs = Standings(graphs), dict[Candidate, int | None]()
+        self._searcher, self._keep, self._output = searcher, keep, output
+        self._codes: dict[Candidate, CWSCode | UStCode] = {}
+        needs = searcher.requirements
+        self._key = fingerprint(
+            needs.identity, searcher.subcode, searcher.min_kernel, searcher.seed, graphs
+        )
+        if output.earlier:
+            with output.resuming("search") as record:
+                if record["search"]["key"] != self._key:
+                    raise output.foreign("a search on other graphs, or with other options")
+                if record["format_version"] != FORMAT_VERSION:
+                    raise output.foreign(f"format_version {record['format_version']!r}")
+                self.standings.restore(record["search"], needs.num_qubits)
+                if not all(needs.are_met_by(leader.code()) for leader in self.standings.leaders):
+                    raise output.foreign("a code that fails verification")
+
+    @property
+    def finalists(self) -> list[Candidate]:
+        return self.standings.leaders[: self._keep]
+
+    def code(self, candidate: Candidate) -> CWSCode | UStCode:
+        """Verified, and named by its parameters."""
+        if candidate not in self._codes:
+            code = candidate.code()
+            if not self._searcher.requirements.are_met_by(code):
+                raise AssertionError(f"the search found a wrong code, {candidate}: a bug")
+            distance = code.distance()
+            name = f"{code.num_qubits}-{code.dimension}-{distance}"
+            source = "found by qiskit-cws search"
+            labels = {"name": name, "source": source, "declared_distance": distance}
+            self._codes[candidate] = described(code, **labels)
+        return self._codes[candidate]
+
+    def report(self) -> SearchReport:
+        searcher, standings = self._searcher, self.standings
+        largest = standings.leaders[0].dimension if standings.leaders else 0
+        is_optimal = largest >= searcher.requirements.singleton_bound
+        settled = set() if searcher.is_restricted else standings.settled
+        found = [
+            FoundCode(
+                self.code(candidate),
+                candidate.graph,
+                is_optimal or candidate.graph in settled,
+                len(candidate.cosets),
+                self.costs.get(candidate),
+            )
+            for candidate in self.finalists
+        ]
+        return SearchReport(
+            tuple(sorted(found, key=lambda entry: (entry.cx is None, entry.cx))),
+            "recovery" if _corrects(searcher.requirements) else "detection",
+            len(standings.dimensions),
+            is_optimal or len(settled) == len(standings.dimensions),
+        )
+
+    def text(self) -> str | None:
+        """The best code in the form of the catalog, with what a rerun needs under "search"."""
+        if not (found := self.report().found):
+            return None
+        search = {"key": self._key, "proved": found[0].proved, "cx": found[0].cx}
+        return record_text(
+            record_of(found[0].code) | {"search": search | self.standings.to_record()}
+        )
+
+
+def circuit_cost(code: Code, requirements: Requirements) -> int | None:
+    """The CX of recovery from the errors asked for, or of detection if there are none."""
+    try:
+        if not _corrects(requirements):
+            return membership_test(code.standard_form, Goals()).cost(code.standard_form)
+        if len(requirements.corrected) > 1:
+            errors = [error.label(code.num_qubits) for error in requirements.corrected]
+            return plan_recovery(code, errors=errors).cx_count()
+        return plan_recovery(code, max_weight=(requirements.distance - 1) // 2).cx_count()
+    except TooLargeError:
+        return None
+
+
+def _corrects(requirements: Requirements) -> bool:
+    return requirements.distance > 2 or len(requirements.corrected) > 1

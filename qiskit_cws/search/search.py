@@ -1,0 +1,158 @@
+"""Searching one graph or many for the largest code."""
+
+from __future__ import annotations
+
+from collections.abc import Generator, Iterable, Sequence
+from concurrent.futures import Executor
+from contextlib import closing
+from numbers import Integral
+from typing import Any
+
+from qiskit_cws import limits
+from qiskit_cws.algebra import gf2
+from qiskit_cws.algebra.graphs import parse_graph
+from qiskit_cws.algebra.pauli import PauliLike
+from qiskit_cws.codes.cws import parse_codewords
+from qiskit_cws.exceptions import CWSError, require_count
+from qiskit_cws.formats.files import PathLike
+from qiskit_cws.planning.goals import MAX_EFFORT
+from qiskit_cws.runs.output import Output
+from qiskit_cws.runs.progress import Progress, reporter
+from qiskit_cws.runs.tasks import require_executor, results_of
+from qiskit_cws.search.attempts import Searcher
+from qiskit_cws.search.graph_choice import given_graphs, promising_graphs, require_searchable
+from qiskit_cws.search.report import SearchReport
+from qiskit_cws.search.requirements import Requirements
+from qiskit_cws.search.results import Results, circuit_cost
+
+_ATTEMPTS_PER_EFFORT = 16
+_DEFAULT_NUM_GRAPHS = 64
+
+
+def search_codes(
+    graphs: Any = None,
+    distance: int | None = None,
+    *,
+    errors: Iterable[PauliLike] | None = None,
+    detect: Iterable[PauliLike] | None = None,
+    num_qubits: int | None = None,
+    num_graphs: int | None = None,
+    kernel: int | Iterable[str | Sequence[int]] = 0,
+    stop_at: int | None = None,
+    keep: int = 3,
+    effort: int = 1,
+    seed: int = 0,
+    executor: Executor | None = None,
+    output: PathLike | None = None,
+    progress: Progress = None,
+) -> SearchReport:
+    """Find the largest CWS code on a graph, or on any of several. Degenerate codes count.
+
+    Local search runs modulo random linear subcodes, and branch and bound tries to prove the result
+    largest. Each code is verified before it is returned or saved.
+
+    Args:
+        graphs: a graph in any form that `CWSCode` takes, a code whose graph to use, several of
+            those, or a file of graphs. None makes promising graphs on `num_qubits`.
+        distance: the least distance.
+        errors: Paulis that the code has to correct.
+        detect: Paulis that it has to detect.
+        num_qubits: n, for the graphs to make or for edges that leave the last vertices alone.
+        num_graphs: how many graphs to make; 64 by default.
+        kernel: search only codes that are cosets of a linear subcode: one of at least this
+            dimension, or the one that these words span.
+        stop_at: stop as soon as a code has this dimension K.
+        keep: how many codes of the largest dimension to rank by the cost of their circuit.
+        effort: from 1 to 100; the best graphs are searched this many times as long.
+        seed: fixes the graphs made and every random choice.
+        executor: runs the attempts, instead of this process.
+        output: a JSON file that gets the best code so far, for `load_code`, and from which a rerun
+            resumes, with the same effort or more.
+        progress: True for a bar, or a function to call with the steps done and their total.
+
+    Raises:
+        Interrupted: on Ctrl-C, with the best codes so far.
+
+    >>> ring = [(q, (q + 1) % 5) for q in range(5)]
+    >>> print(search_codes(ring, distance=2))
+    ((5,6,2)), proved largest for this graph
+    """
+    require_count("keep", keep, 1, limits.RANKED_CODES)
+    require_count("effort", effort, 1, MAX_EFFORT)
+    require_count("seed", seed, 0)
+    for name, value in (("num_qubits", num_qubits), ("stop_at", stop_at)):
+        if value is not None:
+            require_count(name, value, 1)
+    require_executor(executor)
+    report_progress, file = reporter(progress), Output(output)
+    if graphs is None:
+        if num_qubits is None:
+            raise CWSError("give a graph to search, or num_qubits to search over graphs")
+        require_searchable(num_qubits)
+        count = _DEFAULT_NUM_GRAPHS if num_graphs is None else num_graphs
+        require_count("num_graphs", count, 1, limits.GRAPHS)
+        requirements = Requirements(int(num_qubits), distance, errors, detect)
+    elif num_graphs is not None:
+        raise CWSError("num_graphs is for the graphs that the search makes, so give no graph")
+    else:
+        texts = given_graphs(graphs, num_qubits)
+        requirements = Requirements(len(parse_graph(texts[0])), distance, errors, detect)
+    searcher = Searcher(requirements, *_parse_kernel(kernel, requirements.num_qubits), int(seed))
+    if graphs is None:
+        texts = promising_graphs(requirements, count, searcher.seed)
+
+    results = Results(searcher, texts, keep, file)
+    enough = min(stop_at or requirements.singleton_bound, requirements.singleton_bound)
+    steps = _steps(searcher, results, effort * _ATTEMPTS_PER_EFFORT, enough, executor)
+    with file.keeping(results.text, results.report) as save, closing(steps):
+        for done, total in steps:
+            save()
+            report_progress(done, total)
+    return results.report()
+
+
+def _steps(
+    searcher: Searcher, results: Results, max_attempts: int, enough: int, executor: Executor | None
+) -> Generator[tuple[int, int], None, None]:
+    """Make the attempts and then price the best codes. Each step gives the progress."""
+    standings, done = results.standings, 0
+
+    def has_enough() -> bool:
+        return bool(standings.leaders) and standings.leaders[0].dimension >= enough
+
+    for attempts, num_later in standings.passes(max_attempts):
+        if has_enough():
+            break
+        total = done + len(attempts) + num_later + 1
+        yield done, total
+        with results_of(((searcher.attempt, a) for a in attempts), executor) as outcomes:
+            for (graph, _), outcome in zip(attempts, outcomes, strict=True):
+                # Workers run ahead, so what they find after a graph is settled does not count.
+                if graph not in standings.settled:
+                    standings.record(graph, outcome)
+                yield (done := done + 1), total
+                if has_enough():
+                    break
+        if has_enough():
+            break
+
+    finalists = results.finalists
+    tasks = ((circuit_cost, (results.code(c), searcher.requirements)) for c in finalists)
+    with results_of(tasks, executor) as costs:
+        for candidate, cost in zip(finalists, costs, strict=True):
+            results.costs[candidate] = cost
+    yield done + 1, done + 1
+
+
+def _parse_kernel(kernel: Any, num_qubits: int) -> tuple[tuple[int, ...], int]:
+    """The basis of the subcode that was given, and the least dimension asked for."""
+    if isinstance(kernel, str) or not isinstance(kernel, Iterable):
+        if not isinstance(kernel, Integral):
+            raise CWSError(f"kernel must be a dimension or a list of words, not {kernel!r}")
+        require_count("kernel", kernel, 0, num_qubits)
+        return (), int(kernel)
+    given = list(kernel)
+    words, length = parse_codewords(given) if given else ((0,), None)
+    if length not in (None, num_qubits) or max(words) >> num_qubits:
+        raise CWSError(f"the words of the kernel must have {num_qubits} bits")
+    return tuple(gf2.Span(words).basis), 0

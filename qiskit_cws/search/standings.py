@@ -1,0 +1,106 @@
+"""What a search has found so far, and which attempts come next.
+
+Every graph gets one attempt. Each later pass keeps the better half of the graphs and doubles their
+attempts. A pass looks only at the attempts before it, so a search that is resumed, with the same
+effort or more, makes the same choices as one that never stopped.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from qiskit_cws import limits
+from qiskit_cws.algebra import gf2
+from qiskit_cws.search.attempts import Attempt
+from qiskit_cws.search.candidates import Candidate
+
+_MIN_CONTENDERS = 8
+
+
+class Standings:
+    """The results of the attempts that have been made.
+
+    Attributes:
+        dimensions: for each graph, what each attempt found; 0 for no code.
+        settled: the graphs on which no further attempt could do better.
+        leaders: the most promising codes of the largest dimension, best first.
+    """
+
+    def __init__(self, graphs: list[str]) -> None:
+        self.dimensions: dict[str, list[int]] = {graph: [] for graph in graphs}
+        self.settled: set[str] = set()
+        self.leaders: list[Candidate] = []
+
+    def record(self, graph: str, attempt: Attempt) -> None:
+        """Ctrl-C may come between any two lines, so each leaves a state that is true."""
+        if found := attempt.candidate:
+            self._enter(found)
+        self.dimensions[graph].append(found.dimension if found else 0)
+        if attempt.is_final:
+            self.settled.add(graph)
+
+    def passes(self, max_attempts: int) -> Iterator[tuple[list[tuple[str, int]], int]]:
+        """The attempts still to make in each pass, and how many the later passes may add."""
+        contenders, made = list(self.dimensions), 0
+        while made < max_attempts:
+            end = min(max(2 * made, 1), max_attempts)
+            attempts = [
+                (graph, number)
+                for graph in contenders
+                if graph not in self.settled
+                for number in range(len(self.dimensions[graph]) + 1, end + 1)
+            ]
+            yield attempts, _later_attempts(len(contenders), end, max_attempts)
+            made, sizes = end, {graph: self.dimensions[graph] for graph in contenders}
+            still_open = (g for g in contenders if g not in self.settled or len(sizes[g]) > end)
+            ranked = sorted(still_open, key=lambda graph: -max(sizes[graph][:end]))
+            contenders = ranked[: _halved(len(contenders))]
+
+    def to_record(self) -> dict[str, Any]:
+        return {
+            "dimensions": [sizes for sizes in self.dimensions.values() if sizes],
+            "settled": [i for i, graph in enumerate(self.dimensions) if graph in self.settled],
+            "leaders": [[code.graph, code.kernel, code.cosets] for code in self.leaders],
+        }
+
+    def restore(self, record: dict[str, Any], num_qubits: int) -> None:
+        """Take up a saved record. A damaged one raises whichever built-in error comes first."""
+        graphs = list(self.dimensions)
+        for i, sizes in enumerate(record["dimensions"]):
+            self.dimensions[graphs[i]] = [_in_range(size, (1 << num_qubits) + 1) for size in sizes]
+        self.settled = {graphs[_in_range(i, len(record["dimensions"]))] for i in record["settled"]}
+        for graph, *parts in record["leaders"]:
+            kernel, cosets = (tuple(_in_range(w, 1 << num_qubits) for w in part) for part in parts)
+            is_distinct = len(set(map(gf2.Span(kernel).reduce, cosets))) == len(cosets) > 0
+            if graph not in self.dimensions or not is_distinct:
+                raise ValueError
+            self._enter(Candidate(graph, kernel, cosets).compact())
+        largest = max(max(sizes, default=0) for sizes in self.dimensions.values())
+        if largest > (self.leaders[0].dimension if self.leaders else 0):
+            raise ValueError
+
+    def _enter(self, candidate: Candidate) -> None:
+        ranked = sorted([*self.leaders, candidate], key=lambda code: (code.promise, code))
+        distinct: dict[tuple[object, ...], Candidate] = {}
+        for code in ranked:
+            if code.dimension == ranked[0].dimension:
+                distinct.setdefault(code.promise, code)
+        self.leaders = list(distinct.values())[: limits.RANKED_CODES]
+
+
+def _halved(num_contenders: int) -> int:
+    return min(num_contenders, max(_MIN_CONTENDERS, num_contenders // 2))
+
+
+def _later_attempts(num_contenders: int, made: int, max_attempts: int) -> int:
+    if made == max_attempts:
+        return 0
+    end, fewer = min(2 * made, max_attempts), _halved(num_contenders)
+    return fewer * (end - made) + _later_attempts(fewer, end, max_attempts)
+
+
+def _in_range(value: object, end: int) -> int:
+    if type(value) is not int or not 0 <= value < end:
+        raise ValueError
+    return value

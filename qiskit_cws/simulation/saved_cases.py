@@ -1,0 +1,42 @@
+"""The output file of a verification: its report as JSON, with what is needed to resume it."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import fields
+from typing import Any
+
+from qiskit_cws.runs.output import Output
+from qiskit_cws.simulation.faults import Fault
+from qiskit_cws.simulation.report import Case, VerificationReport
+
+FORMAT_VERSION = 1
+
+
+def to_json(report: VerificationReport, key: str) -> str:
+    """One case on each line."""
+    record = {"format_version": FORMAT_VERSION, "key": key, **report.to_dict()}
+    cases = ",\n".join(map(json.dumps, record.pop("cases")))
+    return f'{json.dumps(record)[:-1]}, "cases": [\n{cases}\n]}}\n'
+
+
+def saved_cases(output: Output, key: str, faults: list[Fault]) -> list[Case]:
+    """The first cases of this verification, as an earlier run left them."""
+    if not output.earlier:
+        return []
+    with output.resuming("verification") as record:
+        entries = record["cases"]
+        if (record["format_version"], record["key"]) != (FORMAT_VERSION, key):
+            raise output.foreign("the verification of another circuit, or with other options")
+        cases = list(map(_case, entries))
+        if [case.error for case in cases] != [fault.label for fault in faults[: len(cases)]]:
+            raise ValueError
+        return cases
+
+
+def _case(entry: dict[str, Any]) -> Case:
+    values = {field.name: entry[field.name] for field in fields(Case)}
+    numbers = (value for name, value in values.items() if name not in ("error", "gates"))
+    if not all(isinstance(number, int | float) for number in numbers):
+        raise TypeError
+    return Case(**values)

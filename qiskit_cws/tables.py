@@ -1,0 +1,87 @@
+"""Tables of results, for a terminal or for Jupyter."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+
+_HTML_ROWS = 24
+_MAX_PLAIN_COUNT = 10**6
+_TEXT_STYLE = "text-align: left; overflow-wrap: anywhere"
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows under a header, or pairs of a label and a value if there is none."""
+
+    rows: Sequence[Sequence[object]]
+    header: Sequence[str] = ()
+    caption: str = ""
+
+    @property
+    def numeric_columns(self) -> list[bool]:
+        columns = range(len(self.header) or 2)
+        return [
+            bool(self.header) and any(type(row[i]) in (int, float) for row in self.rows)
+            for i in columns
+        ]
+
+    def html(self) -> str:
+        """A compact table: a long one is cut short. Every cell is escaped."""
+        styles = ["text-align: right" if n else _TEXT_STYLE for n in self.numeric_columns]
+
+        def line(values: Sequence[object], tag: str) -> str:
+            cells = zip(styles, map(cell_text, values), strict=True)
+            return "".join(f'<{tag} style="{s}">{escape(text)}</{tag}>' for s, text in cells)
+
+        body = [line(row, "td") for row in self.rows[:_HTML_ROWS]]
+        if (hidden := len(self.rows) - _HTML_ROWS) > 0:
+            body.append(f'<td colspan="{len(styles)}">and {hidden:,} more</td>')
+        head = f"<thead><tr>{line(self.header, 'th')}</tr></thead>" if self.header else ""
+        title = f"<p><b>{escape(self.caption)}</b></p>" if self.caption else ""
+        rows = "\n".join(f"<tr>{cells}</tr>" for cells in body)
+        # These classes keep Jupyter from reading a pair of dollar signs as mathematics.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore">{title}'
+            f"<table>{head}<tbody>\n{rows}\n</tbody></table></div>"
+        )
+
+
+class Tabulated:
+    """An object that Jupyter shows as its table."""
+
+    def _table(self) -> Table:
+        raise NotImplementedError
+
+    def _repr_html_(self) -> str:
+        return self._table().html()
+
+
+def cell_text(value: object) -> str:
+    if value is None:
+        return "-"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.4g}"
+    return f"{value:,}" if isinstance(value, int) else printable(str(value))
+
+
+def printable(text: str) -> str:
+    """The text with control characters escaped, since names come from users' files."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def abridged(items: Sequence[object], most: int, hint: str = "") -> str:
+    """The first items of a list as one cell. An edge is written as 0-1."""
+    words = ("-".join(map(str, i)) if isinstance(i, tuple) else str(i) for i in items[:most])
+    return " ".join(words) + (f" and {len(items) - most:,} more{hint}" if len(items) > most else "")
+
+
+def count_text(count: int) -> str:
+    """A dimension, with its power of two set apart if it is long: 12, 2^35 or 3*2^97."""
+    exponent = (count & -count).bit_length() - 1
+    if count <= _MAX_PLAIN_COUNT or not exponent:
+        return str(count)
+    return f"{count >> exponent}*2^{exponent}".removeprefix("1*")

@@ -1,0 +1,100 @@
+"""Gate counts, side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+from qiskit_cws.costs.report import KINDS, CostReport
+from qiskit_cws.exceptions import CWSError, choose
+from qiskit_cws.visualization.canvas import COLOURS, canvas, literal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_METRICS = {
+    "cx": "CX on the costliest path",
+    "cx_error_free": "CX when there is no error",
+    "static_cx": "CX in the whole circuit",
+    "routed_cx": "CX on a heavy-hex lattice",
+    "t_count": "T gates on the costliest path",
+    "depth": "Layers of two-qubit gates",
+    "ancillas": "Ancillas",
+    "measurements": "Measurements",
+}
+_WIDE_RANGE = 30
+
+
+def plot_costs(
+    reports: CostReport | Iterable[CostReport],
+    kind: str | None = None,
+    *,
+    metric: str = "cx",
+    others: Mapping[str, Mapping[str, int]] | None = None,
+    ax: Axes | None = None,
+) -> Figure:
+    """Draw a bar for each method, grouped by code and kind of circuit.
+
+    Args:
+        reports: one or several from `cost_report`.
+        kind: "encoder", "detection" or "recovery"; by default, all of them.
+        metric: the figure of a row to compare, such as "cx", "t_count", "depth" or "routed_cx".
+        others: for one `kind`, the figures of other software, as `{label: {code name: figure}}`.
+        ax: the axes to draw on; by default, those of a new figure.
+    """
+    axis_label = choose("metric", metric, _METRICS)
+    groups = _groups(reports, kind, metric, others or {})
+    values = [value for _, bars in groups for value in bars.values()]
+    figure, ax = canvas(ax, 7, 0.24 * (len(values) + len(groups)) + 0.9)
+    methods = dict.fromkeys(method for _, bars in groups for method in bars)
+    colours = dict(zip(methods, cycle(COLOURS)))
+    labels, headings = list[str](), list[int]()
+    for heading, bars in groups:
+        headings.append(len(labels))
+        labels += [heading, *bars]
+        places = range(headings[-1] + 1, len(labels))
+        drawn = ax.barh(places, list(bars.values()), 0.8, color=[colours[m] for m in bars])
+        ax.bar_label(drawn, [f"{value:,}" for value in bars.values()], padding=3, size=9)
+    ax.set_yticks(range(len(labels)), [literal(label) for label in labels])
+    for place in headings:
+        ax.get_yticklabels()[place].set_fontweight("bold")
+    if min(values) > 0 and max(values) > _WIDE_RANGE * min(values):
+        ax.set(xscale="log", xlim=(1, 8 * max(values)))
+    else:
+        ax.set_xlim(0, 1.15 * max(*values, 1))
+    ax.set(xlabel=axis_label, ylim=(len(labels) - 0.3, -0.6), title=(kind or "circuits").title())
+    ax.tick_params(axis="y", length=0)
+    ax.spines[["top", "right"]].set_visible(False)
+    return figure
+
+
+def _groups(
+    reports: CostReport | Iterable[CostReport],
+    kind: str | None,
+    metric: str,
+    others: Mapping[str, Mapping[str, int]],
+) -> list[tuple[str, dict[str, int]]]:
+    """Each heading with the figure of each method, smallest first."""
+    given = list(reports) if isinstance(reports, Iterable) else [reports]
+    if not all(isinstance(report, CostReport) for report in given):
+        raise CWSError("expected a CostReport from cost_report, or a list of them")
+    if kind is not None:
+        choose("kind", kind, KINDS)
+    elif others:
+        raise CWSError("others are the figures of one kind of circuit, so give kind as well")
+    if unknown := {name for own in others.values() for name in own} - {r.code for r in given}:
+        raise CWSError(f"others has a figure for {min(unknown)!r}, but no report is of that code")
+    groups = []
+    for report in given:
+        for own_kind in [kind] if kind else KINDS:
+            bars = {row.method: getattr(row, metric) for row in report.rows if row.kind == own_kind}
+            bars |= {label: figures.get(report.code) for label, figures in others.items()}
+            if known := sorted((v, method) for method, v in bars.items() if v is not None):
+                heading = report.code if kind else f"{report.code} {own_kind}"
+                groups.append((heading, {method: value for value, method in known}))
+    if not groups:
+        hint = "; pass route=True to cost_report" if metric == "routed_cx" else ""
+        raise CWSError(f"the reports have no {metric} for {kind or 'any circuit'}{hint}")
+    return groups

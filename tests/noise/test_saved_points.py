@@ -1,0 +1,94 @@
+import csv
+
+import pytest
+
+import qiskit_cws as cws
+from qiskit_cws.noise.pauli_noise import PauliExperiment
+from tests.noise.test_capacity import FIVE
+from tests.noise.test_circuit_level import model, pauli_error
+
+SAMPLED = {"exact": False, "shots": 20_000}
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "noise.csv"
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
+
+
+def test_rows_hold_the_points_exactly(path):
+    report = cws.sweep_noise(FIVE, [0.01, 0.05], output=path, **SAMPLED)
+    for row, point in zip(rows(path), report.points, strict=True):
+        assert row.items() >= {name: str(value) for name, value in vars(point).items()}.items()
+
+
+@pytest.mark.parametrize("first", [10_000, 12_345])
+def test_more_shots_and_rates_extend_a_file(path, first):
+    cws.sweep_noise(FIVE, 0.05, output=path, exact=False, shots=first)
+    resumed = cws.sweep_noise(FIVE, [0.01, 0.05], output=path, **SAMPLED)
+    assert resumed == cws.sweep_noise(FIVE, [0.01, 0.05], **SAMPLED)
+    assert [row["shots"] for row in rows(path)] == ["20000"] * 2
+
+
+def test_other_sweeps_in_the_file_are_kept_and_never_mixed_in(path):
+    flip = pauli_error([("X", 0.1), ("I", 0.9)])
+    sweeps = [
+        SAMPLED,
+        SAMPLED | {"seed": 1},
+        SAMPLED | {"channel": {"Z": 1}},
+        SAMPLED | {"max_weight": 0},
+        SAMPLED | {"codes": cws.UStCode(["XXXX", "ZZZZ"], name="five-qubit")},
+        {},
+        {"shots": 10, "noise_model": model(flip, "id")},
+        {"shots": 10, "noise_model": model(flip, "sx")},
+        {"shots": 10, "noise_model": model(flip, "sx"), "rounds": 2},
+    ]
+    for options in [{"codes": FIVE, "rates": 0.1} | options for options in sweeps] * 2:
+        assert cws.sweep_noise(output=path, **options) == cws.sweep_noise(**options)
+    assert len(rows(path)) == len(sweeps)
+
+
+@pytest.mark.parametrize(
+    "resave",
+    [
+        lambda text: text.encode(),
+        lambda text: text.replace("\n", "\r\n\r\n").encode("utf-8-sig"),
+        lambda text: text.replace(",", ";").replace(".", ",").encode("utf-16"),
+        lambda text: text.replace("\n", ",note\n").encode(),
+    ],
+)
+def test_a_finished_file_needs_no_shot_however_it_was_saved(path, resave, monkeypatch):
+    report = cws.sweep_noise(FIVE, 0.1, output=path, **SAMPLED)
+    path.write_bytes(content := resave(path.read_text()))
+    monkeypatch.setattr(PauliExperiment, "sample", None)
+    assert cws.sweep_noise(FIVE, 0.1, output=path, **SAMPLED) == report
+    assert [row.get("note") for row in rows(path)] == ["note" if b"note" in content else None]
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda text: "my,own\n1,2\n", "no column 'code'"),
+        (lambda text: text[:-30], "a row unlike its header, in line 2"),
+        (lambda text: text.strip() + ",more\n", "a row unlike its header"),
+        (lambda text: text.replace(",1\n", ",2\n"), "format_version '2'"),
+        (lambda text: text.replace(",20000,", ",7,"), "make no sense"),
+        (lambda text: text.replace(",20000,", ",#REF!,"), "make no sense"),
+    ],
+)
+def test_a_file_that_cannot_be_resumed_is_left_alone(path, damage, message):
+    cws.sweep_noise(FIVE, 0.1, output=path, **SAMPLED)
+    path.write_text(content := damage(path.read_text()))
+    with pytest.raises(cws.CWSError, match=message):
+        cws.sweep_noise(FIVE, 0.1, output=path, **SAMPLED)
+    assert path.read_text() == content
+
+
+def test_a_name_stays_text(path):
+    code = cws.UStCode(FIVE.stabilizers, name='=SUM(A1,"x")\n2')
+    for _ in range(2):
+        cws.sweep_noise(code, 0.1, output=path)
+        assert [row["code"] for row in rows(path)] == ['\'=SUM(A1,"x")\\n2']

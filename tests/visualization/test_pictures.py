@@ -1,0 +1,121 @@
+import io
+import sys
+
+import numpy as np
+import pytest
+from matplotlib import pyplot
+from matplotlib.figure import Figure
+
+import qiskit_cws as cws
+
+NINE = cws.load_code("9-12-3")
+NAMED = cws.UStCode(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"], name="_$\\oops$ <b>")
+PICTURES = {
+    "graph": lambda **ax: cws.plot_graph(NAMED, "IXIIZ", **ax),
+    "plan": lambda **ax: cws.plot_plan(cws.plan_recovery(NAMED), **ax),
+    "signs": lambda **ax: cws.plot_sign_matrix(NAMED, **ax),
+    "costs": lambda **ax: cws.plot_costs(cws.cost_report(NAMED), **ax),
+    "noise": lambda **ax: cws.plot_noise(cws.sweep_noise(NAMED, [0, 0.1]), **ax),
+}
+
+
+@pytest.fixture
+def ax():
+    return Figure(layout="constrained").subplots()
+
+
+def texts(ax):
+    return [text.get_text() for text in ax.texts]
+
+
+@pytest.mark.parametrize("name", PICTURES)
+def test_each_draws_on_given_or_new_axes_with_names_as_text(name, ax):
+    assert PICTURES[name](ax=ax) is ax.figure
+    pyplot.switch_backend("agg")
+    figure, svg = PICTURES[name](), io.StringIO()
+    with pyplot.rc_context({"svg.fonttype": "none"}):
+        figure.savefig(svg, format="svg")
+    pyplot.close(figure)
+    assert "_$\\oops$ &lt;b&gt;" in svg.getvalue()
+
+
+@pytest.mark.parametrize("name", PICTURES)
+def test_without_matplotlib_the_error_names_the_extra(name, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    with pytest.raises(ImportError, match=r"pip install '\.\[plot\]'"):
+        PICTURES[name]()
+
+
+def test_graph_marks_the_error_and_its_image(ax):
+    cws.plot_graph(NINE, "IIXIIIIII", ax=ax)
+    edges, nodes, error, image = ax.collections
+    assert len(edges.get_segments()) == 9
+    assert np.allclose(error.get_offsets(), nodes.get_offsets()[[2]])
+    assert np.allclose(image.get_offsets(), nodes.get_offsets()[[1, 3]])
+
+
+def test_a_large_graph_stays_inside_its_axes(ax):
+    cws.plot_graph(cws.load_code("rains-101"), ax=ax)
+    assert np.abs(ax.collections[1].get_offsets()).max() < ax.get_xlim()[1]
+
+
+@pytest.mark.parametrize("method", ["optimized", "structured"])
+def test_a_plan_shows_every_correction_or_counts_it(method, ax):
+    plan = cws.plan_recovery(NINE, method)
+    cws.plot_plan(plan, ax=ax)
+    assert {f"{letter}{q}" for letter in "XYZ" for q in range(9)} < set(texts(ax))
+    ax.clear()
+    cws.plot_plan(plan, "IIIIIIIIY", max_rows=8, ax=ax)
+    collapsed = [int(text.split()[0]) for text in texts(ax) if "correction" in text]
+    shown = [text for text in ax.texts if text.get_text()[0] in "IXYZ"]
+    assert collapsed
+    assert sum(collapsed) + len(shown) == 28
+    assert [text.get_text() for text in shown if text.get_weight() == "bold"] == ["Y8"]
+
+
+def test_a_plan_with_many_syndromes_or_none(ax):
+    cws.plot_plan(cws.plan_recovery(cws.load_code("steane")), max_rows=5, ax=ax)
+    assert "18 more syndromes" in texts(ax)
+    ax.clear()
+    cws.plot_plan(cws.plan_recovery(NINE, max_weight=0), ax=ax)
+    assert texts(ax) == ["I"]
+
+
+def test_sign_matrix(ax):
+    cws.plot_sign_matrix(code := cws.load_code("5-6-2"), ax=ax)
+    assert np.array_equal(
+        ax.images[0].get_array() < 0, np.array([*map(list, code.codewords)]).T == "1"
+    )
+    assert ax.get_yticklabels()[0].get_text() == "XZIIZ"
+
+
+def test_costs(ax):
+    report = cws.cost_report(cws.load_code("five-qubit"))
+    cws.plot_costs([report], "recovery", others={"mine": {"five-qubit": 50}}, ax=ax)
+    labels = [label.get_text() for label in ax.get_yticklabels()]
+    assert labels == ["five-qubit", "optimized", "syndrome", "mine", "structured", "exhaustive"]
+    assert [bar.get_width() for bar in ax.patches] == [12, 16, 50, 108, 3296]
+    with pytest.raises(cws.CWSError, match="route=True"):
+        cws.plot_costs(report, metric="routed_cx")
+    with pytest.raises(cws.CWSError, match="no report is of that code"):
+        cws.plot_costs(report, "recovery", others={"mine": {"five": 50}})
+
+
+def test_noise_curves_are_labelled_by_what_differs(ax):
+    report = cws.sweep_noise(NINE, [0.1, 0.01]) + cws.sweep_noise(NINE, 0.1, channel="erasure")
+    cws.plot_noise(report, ax=ax)
+    assert [line.get_label() for line in ax.lines] == [
+        "9-12-3, depolarizing noise",
+        "9-12-3, erasure noise",
+    ]
+    assert ax.lines[0].get_xydata().tolist() == [
+        [p.rate, p.infidelity] for p in report.points[1::-1]
+    ]
+
+
+@pytest.mark.parametrize(
+    "plot", [cws.plot_graph, cws.plot_plan, cws.plot_sign_matrix, cws.plot_costs, cws.plot_noise]
+)
+def test_the_wrong_object(plot):
+    with pytest.raises(cws.CWSError, match="expected a"):
+        plot("9-12-3")
