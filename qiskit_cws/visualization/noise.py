@@ -38,7 +38,8 @@ def plot_noise(report: NoiseReport, *, ax: Axes | None = None) -> Figure:
         owner = label.replace(UNPROTECTED, "optimized") if report._varies("code") else label
         colour = colours.setdefault(owner, fresh)
         style = MARKERS[i % len(MARKERS)] + ("--" if is_bare else "-")
-        ax.plot(rates, values, style, color=colour, markersize=4.5, label=literal(label))
+        # Hollow markers keep curves that coincide from hiding each other.
+        ax.plot(rates, values, style, color=colour, fillstyle="none", label=literal(label))
         if len(points) > 1:
             ax.fill_between(rates, lows, highs, color=colour, alpha=0.18, linewidth=0)
         else:
