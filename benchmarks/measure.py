@@ -21,7 +21,7 @@ import scale
 
 import qiskit_cws as cws
 from qiskit_cws.codes.code import Code
-from qiskit_cws.costs.report import build, measure_cost
+from qiskit_cws.costs.measuring import build, measure_cost
 
 Row = dict[str, Any]
 _T = TypeVar("_T")
@@ -40,6 +40,11 @@ print(time.perf_counter() - start)
 def isolated(function: Callable[..., _T], *arguments: Any) -> _T:
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
         return pool.submit(function, *arguments).result()
+
+
+def timed(function: Callable[..., _T], *arguments: Any, **options: Any) -> tuple[_T, float]:
+    start = time.perf_counter()
+    return function(*arguments, **options), time.perf_counter() - start
 
 
 def circuit_row(code: Code, kind: str, method: str, options: Row, route: bool) -> Row | None:

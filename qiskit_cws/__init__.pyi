@@ -2,8 +2,8 @@ from . import paper as paper
 from .codes.catalog import list_codes as list_codes
 from .codes.cws import CWSCode as CWSCode
 from .codes.ust import UStCode as UStCode
+from .costs.measuring import cost_report as cost_report
 from .costs.report import CostReport as CostReport
-from .costs.report import cost_report as cost_report
 from .exceptions import CWSError as CWSError
 from .exceptions import HardwareRuleError as HardwareRuleError
 from .exceptions import Interrupted as Interrupted

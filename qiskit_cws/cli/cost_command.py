@@ -6,7 +6,7 @@ from argparse import ArgumentParser, Namespace
 
 from qiskit_cws.cli import options
 from qiskit_cws.cli.output import print_json, print_table, progress_bar
-from qiskit_cws.costs.report import cost_report
+from qiskit_cws.costs.measuring import cost_report
 from qiskit_cws.tables import printable
 
 

@@ -2,27 +2,19 @@
 
 from __future__ import annotations
 
-import multiprocessing
-import os
-import signal
-import threading
-import warnings
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TypeVar
 
 from qiskit_cws import limits
 from qiskit_cws.cli.output import progress_bar
-from qiskit_cws.exceptions import CWSError, Interrupted, require_count
-from qiskit_cws.extras import require_extra
+from qiskit_cws.cli.workers import cluster, processes
+from qiskit_cws.exceptions import Interrupted, require_count
 
 _Report = TypeVar("_Report")
-_CONNECT_SECONDS = 10
-# Each worker has one core, and libraries that start a thread for every core would fight for it.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS"), "1")
 
 
 def add_arguments(parser: ArgumentParser, output: str) -> None:
@@ -52,66 +44,6 @@ def run(
 
 def _executor(args: Namespace) -> AbstractContextManager[Executor | None]:
     if args.scheduler is not None:
-        return _cluster(args.scheduler)
+        return cluster(args.scheduler)
     require_count("--jobs", args.jobs, 1, limits.JOBS)
-    return _processes(args.jobs) if args.jobs > 1 else nullcontext()
-
-
-@contextmanager
-def _processes(count: int) -> Iterator[Executor]:
-    # A fork would copy the locks that Qiskit's and Aer's threads hold.
-    context, others = multiprocessing.get_context("spawn"), set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(count, context, initializer=_end_with_parent)
-    try:
-        with _inherited_settings():
-            for _ in range(count):
-                pool.submit(int)  # Each starts one worker.
-        yield pool
-    finally:
-        # Whatever they are still working on is no longer wanted.
-        for worker in set(multiprocessing.active_children()) - others:
-            worker.terminate()
-        pool.shutdown(cancel_futures=True)
-
-
-@contextmanager
-def _inherited_settings() -> Iterator[None]:
-    """Workers that start in this block use one thread, and leave Ctrl-C to this process."""
-    added = {name: value for name, value in _ONE_THREAD.items() if name not in os.environ}
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.environ.update(added)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, handler)
-        for name in added:
-            del os.environ[name]
-
-
-def _end_with_parent() -> None:
-    """A worker would otherwise wait for ever if the command were killed."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-@contextmanager
-def _cluster(address: str) -> Iterator[Executor]:
-    require_extra("dask")
-    from distributed import Client, KilledWorker
-
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise CWSError(f"no Dask scheduler answers at {address!r}: {error}") from None
-    with client:
-        if not client.nthreads():
-            warnings.warn(f"{address} has no workers yet; waiting for some", stacklevel=1)
-        try:
-            yield client.get_executor(pure=False)
-        except KilledWorker as error:
-            raise CWSError(f"a task kept stopping its workers: {error}") from error
+    return processes(args.jobs) if args.jobs > 1 else nullcontext()

@@ -81,7 +81,7 @@ class SavedPoints:
             kept = sum(bool(row.get(name)) for name in self._columns)
             if "format_version" not in row or kept != sum(map(bool, values)):
                 raise self._output.foreign(f"a row unlike its header, in line {lines.line_num}")
-            if row["format_version"].strip() != str(FORMAT_VERSION):
+            if row["format_version"].strip().removesuffix(".0") != str(FORMAT_VERSION):
                 version = row["format_version"]
                 raise self._output.foreign(f"format_version {version!r}, in line {lines.line_num}")
             if delimiter != ",":  # Such a spreadsheet may write decimal commas.

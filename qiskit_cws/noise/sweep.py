@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Generator, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -15,14 +14,14 @@ from qiskit_cws.codes.code import Code, form_of, title
 from qiskit_cws.exceptions import CWSError, choose, require_count
 from qiskit_cws.formats.files import PathLike
 from qiskit_cws.noise.channels import ChannelLike, parse_channel, require_probability
-from qiskit_cws.noise.experiment import Experiment
-from qiskit_cws.noise.report import NoisePoint, NoiseReport, interval
+from qiskit_cws.noise.report import NoiseReport
 from qiskit_cws.noise.saved_points import SavedPoints
 from qiskit_cws.noise.setups import UNPROTECTED, Setup, gate_noise
+from qiskit_cws.noise.tallies import Tally, fill
 from qiskit_cws.planning.planners import PLANNERS, reusable
 from qiskit_cws.runs.output import Output
 from qiskit_cws.runs.progress import Progress, reporter
-from qiskit_cws.runs.tasks import fingerprint, require_executor, results_of, task_seed
+from qiskit_cws.runs.tasks import fingerprint, require_executor
 
 METHODS = dict.fromkeys([*PLANNERS, UNPROTECTED])
 _OPTIONS_LENGTH = 80
@@ -114,7 +113,7 @@ def sweep_noise(
     def report() -> NoiseReport:
         return NoiseReport(tuple(filter(None, (tally.point() for tally in tallies))))
 
-    with file.keeping(saved.text, report) as save, closing(_steps(tallies, executor)) as steps:
+    with file.keeping(saved.text, report) as save, closing(fill(tallies, executor)) as steps:
         for done, total, changed in steps:
             for tally in changed:
                 if point := tally.point():
@@ -124,76 +123,9 @@ def sweep_noise(
     return report()
 
 
-@dataclass
-class _Tally:
-    """One point in the making: infidelity = summed + sampled * failures / shots."""
-
-    experiment: Experiment
-    labels: dict[str, Any]
-    key: str
-    wanted: int = 0
-    counts: tuple[int, float] = (0, 0.0)
-    summed_and_sampled: tuple[float, float] | None = None
-
-    def resume(self, shots: int, failures: float, wanted: int) -> None:
-        """A last batch that was short cannot be extended, and so the point starts again."""
-        self.wanted = wanted
-        if shots >= wanted or shots % self.experiment.batch_size == 0:
-            self.counts = shots, failures
-
-    def batch_starts(self) -> range:
-        is_sampled = self.summed_and_sampled is None or self.summed_and_sampled[1] > 0
-        return range(self.counts[0], self.wanted * is_sampled, self.experiment.batch_size)
-
-    def point(self) -> NoisePoint | None:
-        shots, failures = self.counts
-        if self.summed_and_sampled is None or (self.summed_and_sampled[1] and not shots):
-            return None
-        summed, sampled = self.summed_and_sampled
-        means = (failures / shots, *interval(failures, shots)) if shots else (0.0,) * 3
-        value, low, high = (min(1.0, summed + sampled * mean) for mean in means)
-        return NoisePoint(
-            infidelity=value, low=low, high=high, shots=shots, failures=failures, **self.labels
-        )
-
-
-def _steps(
-    tallies: list[_Tally], executor: Executor | None
-) -> Generator[tuple[int, int, list[_Tally]], None, None]:
-    """Do the sums and then the samples. Each step gives the progress and the tallies it changed."""
-    users: dict[Experiment, list[_Tally]] = {}
-    for tally in tallies:
-        users.setdefault(tally.experiment, []).append(tally)
-    total = len(users) + sum(len(tally.batch_starts()) for tally in tallies)
-    yield 0, total, []
-    done = 0
-    with results_of(((e.exact_losses, ()) for e in users), executor) as results:
-        for own, losses in zip(users.values(), results, strict=True):
-            done += 1
-            for tally in own:
-                done += len(tally.batch_starts())
-                tally.summed_and_sampled = tally.experiment.split(tally.labels["rate"], losses)
-                done -= len(tally.batch_starts())
-            yield done, total, own
-
-    starts = [(tally, tally.batch_starts()) for tally in tallies]
-
-    def batches() -> Iterator[tuple[_Tally, int, int]]:
-        return ((t, s, min(own.step, own.stop - s)) for t, own in starts for s in own)
-
-    tasks = (
-        (tally.experiment.sample, (tally.labels["rate"], size, task_seed(tally.key, start)))
-        for tally, start, size in batches()
-    )
-    with results_of(tasks, executor) as totals:
-        for (tally, start, size), loss in zip(batches(), totals, strict=True):
-            tally.counts, done = (start + size, tally.counts[1] + loss), done + 1
-            yield done, total, [tally]
-
-
 def _tallies(
     setup: Setup, name: str, code: Code, method: str, rates: Sequence[float], seed: int
-) -> Iterator[_Tally]:
+) -> Iterator[Tally]:
     options = " ".join(f"{option}={value}" for option, value in sorted(setup.options.items()))
     labels = {
         "code": name,
@@ -208,7 +140,7 @@ def _tallies(
         rates, setup.experiments(code, method, rates), strict=True
     ):
         key = fingerprint(identity, name, method, rate, seed)
-        yield _Tally(experiment, labels | {"rate": rate}, key)
+        yield Tally(experiment, labels | {"rate": rate}, key)
 
 
 def _named(codes: Code | Iterable[Code]) -> dict[str, Code]:

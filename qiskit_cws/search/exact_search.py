@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from qiskit_cws.search.requirements import Words
-from qiskit_cws.search.word_space import WordSpace, bitset
+from qiskit_cws.search.word_arrays import Words, bitset
+from qiskit_cws.search.word_space import WordSpace
 
 MAX_PARTNERS = 800
 

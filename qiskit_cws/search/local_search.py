@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from random import Random
 
-from qiskit_cws.search.word_space import WordSpace, bitset
+from qiskit_cws.search.word_arrays import bitset
+from qiskit_cws.search.word_space import WordSpace
 
 _KICK_CHANCE = 0.01
 _STEPS_PER_PARTNER = 2

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from qiskit_cws import limits
 from qiskit_cws.algebra import gf2
@@ -15,8 +14,7 @@ from qiskit_cws.codes.code import Code
 from qiskit_cws.codes.conditions import find_clash
 from qiskit_cws.codes.error_sets import count_errors, parse_errors
 from qiskit_cws.exceptions import CWSError, require_count
-
-Words = NDArray[np.int64]
+from qiskit_cws.search.word_arrays import Words, span_of
 
 
 class Requirements:
@@ -93,12 +91,3 @@ class Requirements:
                 longer = np.bitwise_xor.outer(by_weight[weight - 1], letters).ravel()
                 by_weight[weight] = np.concatenate([by_weight[weight], longer])
         return np.concatenate(by_weight)
-
-
-def span_of(words: Words | Sequence[int]) -> gf2.Span:
-    """The span of millions of words, eliminating from all of them at once."""
-    span, rest = gf2.Span(), np.asarray(words, dtype=np.int64)
-    while len(rest := rest[rest != 0]):
-        span.add(row := int(rest[0]))
-        rest = np.where(rest & row & -row, rest ^ row, rest)
-    return span

@@ -20,7 +20,8 @@ from qiskit_cws.runs.output import Output
 from qiskit_cws.runs.progress import Progress, reporter
 from qiskit_cws.runs.tasks import require_executor, results_of
 from qiskit_cws.search.attempts import Searcher
-from qiskit_cws.search.graph_choice import given_graphs, promising_graphs, require_searchable
+from qiskit_cws.search.given_graphs import given_graphs, require_searchable
+from qiskit_cws.search.graph_making import promising_graphs
 from qiskit_cws.search.report import SearchReport
 from qiskit_cws.search.requirements import Requirements
 from qiskit_cws.search.results import Results, circuit_cost

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from qiskit_cws.algebra import gf2
 from qiskit_cws.algebra.graphs import Adjacency
-from qiskit_cws.search.requirements import Requirements, Words, span_of
+from qiskit_cws.search.requirements import Requirements
+from qiskit_cws.search.word_arrays import Words, all_sums, span_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,7 @@ def word_space(
     forbidden = np.zeros(1 << len(adjacency), dtype=bool)
     forbidden[images] = True
     basis = gf2.Span(parities).dual(len(adjacency))
-    space = WordSpace(tuple(basis), (), forbidden[_all_sums(basis)])
+    space = WordSpace(tuple(basis), (), forbidden[all_sums(basis)])
     for word in gf2.independent(subcode):
         selection = gf2.express(word, [*space.basis, *space.kernel])
         if selection is None or space.forbidden[point := selection % len(space.forbidden)]:
@@ -67,13 +68,3 @@ def word_space(
         if not pivots >> position & 1:
             space = space.modulo(1 << position)
     return space
-
-
-def bitset(flags: NDArray[np.bool_]) -> int:
-    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
-
-
-def _all_sums(basis: Sequence[int]) -> Words:
-    halves = basis[len(basis) // 2 :], basis[: len(basis) // 2]
-    high, low = (np.array(gf2.all_sums(half)) for half in halves)
-    return np.ravel(high[:, None] ^ low)

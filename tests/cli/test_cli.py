@@ -10,7 +10,7 @@ import qiskit_cws as cws
 from qiskit_cws.cli.main import main
 from qiskit_cws.formats.circuits import read_circuit, to_qpy
 
-COMMAND = [sys.executable, "-c", "import sys, qiskit_cws.cli.main as m; sys.exit(m.main())"]
+COMMAND = [sys.executable, "-m", "qiskit_cws"]
 
 
 def test_list(run):

@@ -6,8 +6,8 @@ from qiskit import QuantumCircuit
 
 import qiskit_cws as cws
 from qiskit_cws import limits
+from qiskit_cws.costs.measuring import measure_cost, to_heavy_hex
 from qiskit_cws.costs.paths import PathCounter
-from qiskit_cws.costs.report import measure_cost, to_heavy_hex
 from qiskit_cws.synthesis import schedule
 from tests import reference
 from tests.examples import repetition

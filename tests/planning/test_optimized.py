@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 import qiskit_cws as cws
-from qiskit_cws.costs.report import measure_cost
+from qiskit_cws.costs.measuring import measure_cost
 from qiskit_cws.planning.checks import light_checks
 from tests import reference
 from tests.examples import union_14_3_5

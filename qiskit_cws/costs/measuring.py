@@ -1,0 +1,146 @@
+"""Building every circuit of a code and counting its gates."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Collection
+from itertools import count
+from typing import Any
+
+from qiskit import QuantumCircuit, transpile
+from qiskit.transpiler import CouplingMap
+
+from qiskit_cws.codes.code import Code, form_of, title
+from qiskit_cws.costs.paths import PathCounter, Results
+from qiskit_cws.costs.report import Cost, CostReport
+from qiskit_cws.exceptions import CWSError
+from qiskit_cws.planning import bounds
+from qiskit_cws.planning.plan import RecoveryPlan
+from qiskit_cws.planning.planners import ERROR_OPTIONS, PLANNERS, plan_recovery, request, reusable
+from qiskit_cws.runs.progress import Progress, reporter
+from qiskit_cws.synthesis.counting import count_static, lower
+from qiskit_cws.synthesis.detection import DETECTORS, detection_circuit
+from qiskit_cws.synthesis.emitter import emit
+from qiskit_cws.synthesis.encoder import encoder_circuit
+from qiskit_cws.synthesis.schedule import schedule
+
+#: The methods of each kind of circuit.
+KINDS: dict[str, Collection[str]] = {
+    "encoder": ["optimized"],
+    "detection": DETECTORS,
+    "recovery": PLANNERS,
+}
+_MAX_ROUTED_CX = 150_000
+
+
+def cost_report(
+    code: Code,
+    *,
+    route: bool = False,
+    progress: Progress = None,
+    **options: Any,
+) -> CostReport:
+    """Build the encoder, and detection and recovery by every method, and count their gates.
+
+    Args:
+        code: the code.
+        route: also route each circuit to a heavy-hex lattice, which takes longer.
+        progress: True for a bar, or a function to call with the circuits done and their total.
+        **options: those of `plan_recovery`. Detection takes `objective` and `max_ancillas`.
+
+    >>> from qiskit_cws import load_code
+    >>> print(cost_report(load_code("5-6-2")))  # doctest: +ELLIPSIS
+    encoder optimized: ... CX
+    detection optimized: 40 CX
+    detection generic: 586 CX
+    detection ust: 246 CX
+    """
+    form_of(code)
+    options = reusable(options)
+    if not options.keys().isdisjoint(ERROR_OPTIONS):
+        request(code, **options)  # Bad errors are bad input, and no reason to skip a method.
+    jobs = [(kind, method) for kind, methods in KINDS.items() for method in methods]
+    rows, skipped, report_progress = [], {}, reporter(progress)
+    for done, (kind, method) in enumerate(jobs):
+        report_progress(done, len(jobs))
+        try:
+            rows.append(measure_cost(code, kind, method, route=route, **options))
+        except CWSError as error:
+            skipped[f"{kind} {method}"] = str(error)
+    report_progress(len(jobs), len(jobs))
+    return CostReport(title(code), tuple(rows), skipped)
+
+
+def measure_cost(code: Code, kind: str, method: str, *, route: bool, **options: Any) -> Cost:
+    """Build one circuit and count its gates."""
+    start = time.perf_counter()
+    circuit, plan = build(code, kind, method, **options)
+    seconds = time.perf_counter() - start
+    paths = [{}] if plan is None else _distinct_paths(plan)
+    lowered = lower(circuit)
+    counter, static_cx = PathCounter(lowered), count_static(lowered)["cx"]
+    counts = [counter.counts(path) for path in paths]
+    worst = max(range(len(paths)), key=lambda i: counts[i]["cx"])
+    routed_cx = None
+    if route and static_cx <= _MAX_ROUTED_CX:
+        routed = PathCounter(to_heavy_hex(lowered))
+        routed_cx = max(routed.counts(path)["cx"] for path in paths)
+    is_default = not options.get("herald") and options.keys().isdisjoint(ERROR_OPTIONS)
+    return Cost(
+        kind=kind,
+        method=method,
+        cx=counts[worst]["cx"],
+        cx_error_free=counts[0]["cx"],
+        static_cx=static_cx,
+        t_count=None if any(c["rotations"] for c in counts) else max(c["t"] for c in counts),
+        depth=counter.depth(paths[worst]),
+        ancillas=circuit.num_qubits - code.num_qubits,
+        measurements=counts[0]["measurements"],
+        routed_cx=routed_cx,
+        paper_bound=_paper_bound(code, method) if is_default or plan is None else None,
+        seconds=seconds,
+    )
+
+
+def build(
+    code: Code, kind: str, method: str, **options: Any
+) -> tuple[QuantumCircuit, RecoveryPlan | None]:
+    if kind == "encoder":
+        return encoder_circuit(code), None
+    if kind == "detection":
+        shared = {name: options[name] for name in ("objective", "max_ancillas") if name in options}
+        return detection_circuit(code, method, **shared), None
+    plan = plan_recovery(code, method, **options)
+    return emit(plan), plan
+
+
+def to_heavy_hex(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The circuit on the smallest heavy-hex lattice with room to spare, at level 1."""
+    lattices = map(CouplingMap.from_heavy_hex, count(5, 2))
+    return transpile(
+        circuit,
+        basis_gates=["u", "cx"],
+        coupling_map=next(m for m in lattices if m.size() >= 1.5 * circuit.num_qubits),
+        optimization_level=1,
+        qubits_initially_zero=False,
+        seed_transpiler=0,
+    )
+
+
+def _distinct_paths(plan: RecoveryPlan) -> list[Results]:
+    """The results along one path for each sequence of tests, the error-free path first."""
+    tree, layout = plan._tree, schedule(plan._tree)
+    distinct: dict[tuple[int, ...], str] = {}
+    for outcomes in sorted(tree.leaves, key=lambda o: tree.leaves[o] != 0):
+        prefixes = (outcomes[:i] for i in range(len(tree.checks), len(outcomes)))
+        distinct.setdefault(tuple(id(tree.tests[prefix]) for prefix in prefixes), outcomes)
+    herald = {layout.num_bits: [0]}
+    return [layout.results(outcomes) | herald for outcomes in distinct.values()]
+
+
+def _paper_bound(code: Code, method: str) -> int | None:
+    form = code.standard_form
+    n, shape = form.num_qubits, (len(form.cosets), len(form.linear))
+    if method == "structured":
+        return bounds.recovery_gate_bound(n, (code.distance() - 1) // 2, *shape)
+    return bounds.detection_gate_bound(n, *shape) if method == "ust" else None

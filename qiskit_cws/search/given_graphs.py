@@ -1,0 +1,71 @@
+"""The graphs that a user gives to a search, in whatever form."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+from qiskit_cws import limits
+from qiskit_cws.algebra.graphs import (
+    Adjacency,
+    parse_graph,
+    to_graph6,
+)
+from qiskit_cws.codes.code import Code
+from qiskit_cws.exceptions import CWSError
+from qiskit_cws.formats.graph_files import read_graphs
+
+
+def given_graphs(graphs: Any, num_qubits: int | None) -> list[str]:
+    """One graph, several, or a file of them, as graph6 text with no repeats."""
+    if isinstance(graphs, os.PathLike) or (isinstance(graphs, str) and os.path.lexists(graphs)):
+        adjacencies: Iterable[Adjacency] = read_graphs(Path(graphs), num_qubits)
+    else:
+        adjacencies = (_adjacency(graph, num_qubits) for graph in _one_or_several(graphs))
+    texts: dict[str, None] = {}
+    n = num_qubits
+    for count, adjacency in enumerate(adjacencies, start=1):
+        limits.require(count, limits.GRAPHS, "there are at least {} graphs")
+        require_searchable(len(adjacency))
+        if len(adjacency) != (n := n or len(adjacency)):
+            raise CWSError(
+                f"graph {count} has {len(adjacency)} vertices, but the search is on {n} qubits"
+            )
+        texts[to_graph6(adjacency)] = None
+    return list(texts)
+
+
+def require_searchable(num_qubits: int) -> None:
+    if not num_qubits:
+        raise CWSError("the graph has no vertices; an empty list of edges needs num_qubits")
+    limits.require(num_qubits, limits.SEARCH_QUBITS, "the search would be on {} qubits")
+
+
+def _one_or_several(graphs: Any) -> Iterable[Any]:
+    if _is_whole_graph(graphs) or not isinstance(graphs, Iterable):
+        return [graphs]
+    head = list(islice(items := iter(graphs), 1))
+    # An edge and a row of a matrix hold numbers, and a graph does not.
+    if head and (_is_whole_graph(head[0]) or _holds_rows(head[0])):
+        return chain(head, items)
+    return [[*head, *items]]
+
+
+def _is_whole_graph(graph: Any) -> bool:
+    is_matrix = len(getattr(graph, "shape", ())) == 2
+    return is_matrix or isinstance(graph, str | bytes | Code) or hasattr(graph, "nodes")
+
+
+def _holds_rows(graph: Any) -> bool:
+    return isinstance(graph, Iterable) and all(isinstance(row, Iterable) for row in graph)
+
+
+def _adjacency(graph: Any, num_qubits: int | None) -> Adjacency:
+    if isinstance(graph, Code):
+        return graph.standard_form.adjacency
+    if isinstance(graph, str) and not set(graph) <= {*map(chr, range(63, 127)), *"<>6 \r\n"}:
+        raise CWSError(f"{graph[:80]!r} is neither a file nor graph6 text")
+    return parse_graph(graph, num_qubits)
