@@ -1,5 +1,6 @@
 from . import paper as paper
 from .codes.catalog import list_codes as list_codes
+from .codes.code import Code as Code
 from .codes.cws import CWSCode as CWSCode
 from .codes.ust import UStCode as UStCode
 from .costs.measuring import cost_report as cost_report
@@ -13,7 +14,7 @@ from .exceptions import UncorrectableError as UncorrectableError
 from .exceptions import UnknownCodeError as UnknownCodeError
 from .formats.loading import load_code as load_code
 from .formats.records import save_code as save_code
-from .gates.detect import DetectGate as DetectGate
+from .gates.detection import DetectionGate as DetectionGate
 from .gates.encoders import EncoderGate as EncoderGate
 from .gates.encoders import GraphEncoderGate as GraphEncoderGate
 from .gates.logic import ObservableAndGate as ObservableAndGate
@@ -22,6 +23,7 @@ from .gates.mcz import MCZGate as MCZGate
 from .gates.protect import Protect as Protect
 from .gates.recovery import Recovery as Recovery
 from .noise.report import NoiseReport as NoiseReport
+from .noise.saved_points import load_sweep as load_sweep
 from .noise.sweep import sweep_noise as sweep_noise
 from .planning.plan import RecoveryPlan as RecoveryPlan
 from .planning.planners import plan_recovery as plan_recovery

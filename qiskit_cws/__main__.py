@@ -1,6 +1,6 @@
 """`python -m qiskit_cws` is the qiskit-cws command."""
 
-from qiskit_cws.cli.main import main
+from qiskit_cws.cli.main import program
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    program()

@@ -15,10 +15,10 @@ class InvalidCodeError(CWSError):
     """The graph, codewords, stabilizers, translations or file do not define a code."""
 
     #: What the message is about, such as ("stabilizer", (0, 2)), so that a reader can add lines.
-    culprits: tuple[str, Sequence[int]] = ("", ())
+    _culprits: tuple[str, Sequence[int]] = ("", ())
 
-    def about(self, kind: str, *indices: int) -> Self:
-        self.culprits = kind, indices
+    def _about(self, kind: str, *indices: int) -> Self:
+        self._culprits = kind, indices
         return self
 
 

@@ -59,7 +59,7 @@ GATES = {
         cws.MCZGate(3, control_state="101"),
         cws.ObservableAndGate("XXI", "-ZZI", "IIY"),
         cws.ObservableXorGate(cws.Observable("XXI") & cws.Observable("ZZI"), "IIY"),
-        cws.DetectGate(SMALL),
+        cws.DetectionGate(SMALL),
     )
 }
 
@@ -77,3 +77,11 @@ def holding(gate, clean=0, dirty=0):
 def action(circuit, state):
     """What the circuit makes of a state on its first qubits. The rest has to end in |0>."""
     return Shot(circuit, state).state[: len(state)]
+
+
+def interrupt_at(step):
+    def progress(done, total):
+        if done >= step:
+            raise KeyboardInterrupt
+
+    return progress

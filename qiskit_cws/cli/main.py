@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
+import threading
 import warnings
 from argparse import ArgumentParser
 from collections.abc import Sequence
@@ -34,6 +36,17 @@ _COMMANDS = {
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 
 
+def program() -> None:
+    """The qiskit-cws command."""
+    status = main()
+    if status == _INTERRUPTED and threading.active_count() > 1:
+        # Aer cannot be stopped in mid-run, and Python would wait for its thread.
+        sys.stdout.flush()
+        gc.collect()  # so that a pool of workers gives back its semaphores
+        os._exit(status)
+    sys.exit(status)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command. Returns 0, 1 if a verification or a search failed, or 2 for bad input."""
     args = _parser().parse_args(argv)
@@ -49,8 +62,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         _complain("error", error)
         return _BAD_INPUT
     except KeyboardInterrupt as stop:
-        if isinstance(stop, Interrupted) and args.output:
-            _complain("interrupted", f"the same command resumes from {args.output}")
+        if isinstance(stop, Interrupted):
+            is_saved = args.output and args.output.is_file()
+            resuming = (
+                f"the same command resumes from {args.output}" if is_saved else "nothing saved"
+            )
+            _complain("interrupted", resuming)
         return _INTERRUPTED
     except BrokenPipeError:
         # Python would otherwise complain again when it flushes on exit.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -28,6 +29,7 @@ def configure(parser: ArgumentParser) -> None:
         "--rates",
         type=options.list_of(float, "numbers"),
         default=_DEFAULT_RATES,
+        metavar="P,Q,...",
         help=f"physical error rates (default: {_DEFAULT_RATES})",
     )
     parser.add_argument(
@@ -43,7 +45,7 @@ def configure(parser: ArgumentParser) -> None:
         default="optimized",
         help=f"any of {', '.join(METHODS)} (default: optimized)",
     )
-    parser.add_argument("--shots", type=int, metavar="N", help="for each point that is sampled")
+    parser.add_argument("--shots", type=_count, metavar="N", help="for each point that is sampled")
     parser.add_argument(
         "--no-exact", dest="exact", action="store_false", help="sample even the light errors"
     )
@@ -57,8 +59,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    if args.output and args.output.suffix.lower() in (*_PICTURES, ".json"):
+        raise CWSError(f"--output writes a CSV, not {args.output.suffix}; see --plot and --json")
     if args.plot:
-        _require_plottable(args.plot, args.output)
+        _require_plottable(args.plot)
     names = ("channel", "bias", "methods", "shots", "exact", "gate_error", "rounds")
     job = partial(
         sweep_noise,
@@ -85,13 +89,19 @@ def _show(args: Namespace, report: NoiseReport) -> None:
         print_table(report._table())
 
 
-def _require_plottable(path: Path, output: Path | None) -> None:
+def _require_plottable(path: Path) -> None:
     require_extra("plot")
     if path.suffix.lower() not in _PICTURES:
         raise CWSError(f"cannot tell the format of {path}; end it in {', '.join(_PICTURES)}")
-    if output and path.resolve() == output.resolve():
-        raise CWSError("--plot and --output name the same file")
     require_writable(path)
+
+
+def _count(text: str) -> int:
+    """A whole number, also as in 1e6."""
+    with suppress(ValueError):
+        if (number := float(text)).is_integer():
+            return int(number)
+    raise ArgumentTypeError(f"{text!r} is not a whole number")
 
 
 def _channel(text: str) -> str | dict[str, float]:

@@ -7,8 +7,6 @@ from functools import partial
 
 from qiskit_cws.cli import long_runs, options
 from qiskit_cws.cli.output import print_json, print_table
-from qiskit_cws.codes.catalog import catalog
-from qiskit_cws.formats.loading import load_code
 from qiskit_cws.search.report import SearchReport
 from qiskit_cws.search.search import search_codes
 
@@ -20,7 +18,7 @@ def configure(parser: ArgumentParser) -> None:
     group.add_argument(
         "--graph",
         metavar="GRAPH6_OR_FILE",
-        help="graph6 text; a file of graph6 lines, edges, a matrix or a code; or a catalog name",
+        help="graph6, edges such as 0-1,1-2, a catalog name, or a file of graphs or a JSON code",
     )
     group.add_argument("-n", "--num-qubits", type=int, metavar="N", help="the length of the code")
     group.add_argument("--num-graphs", type=int, metavar="N", help="graphs to make (default: 64)")
@@ -44,9 +42,8 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    graph = load_code(args.graph) if args.graph in catalog() else args.graph
     given = options.given(args, _OPTIONS)
-    job = partial(search_codes, graph, kernel=args.kernel_words or args.kernel, **given)
+    job = partial(search_codes, args.graph, kernel=args.kernel_words or args.kernel, **given)
     return 0 if long_runs.run(args, "Searching", job, partial(_show, args)) else 1
 
 

@@ -57,8 +57,8 @@ class Code(Tabulated):
         return self.standard_form.dimension
 
     @property
-    def num_logical_qubits(self) -> int:
-        """ceil(log2 K), the number of qubits that the encoder reads."""
+    def num_input_qubits(self) -> int:
+        """ceil(log2 K), the qubits that the encoder reads. Their value has to be below K."""
         return (self.dimension - 1).bit_length()
 
     @property

@@ -34,7 +34,7 @@ def to_standard_form(
         raise InvalidCodeError(
             f"the stabilizers are contradictory: the product of {names} is -I, so no state "
             "satisfies them all"
-        ).about("stabilizer", *bits(culprits))
+        )._about("stabilizer", *bits(culprits))
 
     linear = Span(Span(parities).dual(n))
     cosets: dict[int, int] = {}
@@ -44,7 +44,7 @@ def to_standard_form(
             raise InvalidCodeError(
                 f"translations {i} ({translations[i].label(n)}) and {j} ({translation.label(n)}) "
                 "are equivalent: they have the same syndrome, so they give the same subspace"
-            ).about("translation", i, j)
+            )._about("translation", i, j)
     return replace(
         frame,
         linear=tuple(linear.basis),
@@ -68,7 +68,7 @@ def _require_commuting(n: int, stabilizers: Sequence[PauliString]) -> None:
         if a.anticommutes(b):
             raise InvalidCodeError(
                 f"stabilizers {i} ({a.label(n)}) and {j} ({b.label(n)}) anticommute"
-            ).about("stabilizer", i, j)
+            )._about("stabilizer", i, j)
 
 
 def _graph_frame(n: int, stabilizers: Sequence[PauliString]) -> StandardForm:

@@ -70,6 +70,11 @@ class CWSCode(Code):
         return {"edges": self.edges, "codewords": self.codewords}
 
 
+def as_code(code_or_graph: Any) -> Code:
+    """A code as it is, and a graph as its graph state."""
+    return code_or_graph if isinstance(code_or_graph, Code) else CWSCode(code_or_graph, [0])
+
+
 def parse_codewords(codewords: Any) -> tuple[tuple[int, ...], int | None]:
     """The words and their common length, which integers do not have."""
     if isinstance(codewords, str | bytes) or not isinstance(codewords, Iterable):
@@ -97,7 +102,7 @@ def parse_codewords(codewords: Any) -> tuple[tuple[int, ...], int | None]:
         if positions.setdefault(word, i) != i:
             raise InvalidCodeError(
                 f"codeword {i} ({codeword!r}) repeats codeword {positions[word]}"
-            ).about("codeword", i)
+            )._about("codeword", i)
     return tuple(positions), common_length
 
 

@@ -94,12 +94,12 @@ def _parse_paulis(paulis: Any, role: str, n: int | None) -> tuple[list[PauliStri
         try:
             pauli, length = parse_pauli(item, ignore_phase=role == "translation")
         except CWSError as error:
-            raise InvalidCodeError(f"{role} {i}: {error}").about(role, i) from None
+            raise InvalidCodeError(f"{role} {i}: {error}")._about(role, i) from None
         limits.require(length, limits.QUBITS, f"{role} {i} acts on {{}} qubits")
         n = n or length
         if length != n:
             message = f"{role} {i} acts on {length} qubits, but stabilizer 0 on {n}"
-            raise InvalidCodeError(message).about(role, i)
+            raise InvalidCodeError(message)._about(role, i)
         parsed.append(pauli)
     if n is None or not parsed:
         raise InvalidCodeError(f"the list of {role}s is empty; the identity alone would do")

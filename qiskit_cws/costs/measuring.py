@@ -90,7 +90,7 @@ def measure_cost(code: Code, kind: str, method: str, *, route: bool, **options: 
         kind=kind,
         method=method,
         cx=counts[worst]["cx"],
-        cx_error_free=counts[0]["cx"],
+        error_free_cx=counts[0]["cx"],
         static_cx=static_cx,
         t_count=None if any(c["rotations"] for c in counts) else max(c["t"] for c in counts),
         depth=counter.depth(paths[worst]),

@@ -11,7 +11,7 @@ _COLUMNS = {
     "kind": "kind",
     "method": "method",
     "cx": "CX",
-    "cx_error_free": "no error",
+    "error_free_cx": "no error",
     "static_cx": "static",
     "t_count": "T",
     "depth": "depth",
@@ -30,7 +30,7 @@ class Cost:
         kind: "encoder", "detection" or "recovery".
         method: how it was built.
         cx: on the costliest path.
-        cx_error_free: on the path that an intact state takes.
+        error_free_cx: on the path that an intact state takes.
         static_cx: in the whole circuit, executed or not.
         t_count: the most on any path; None if Clifford+T cannot make the circuit exactly.
         depth: the layers of two-qubit gates on the costliest path.
@@ -44,7 +44,7 @@ class Cost:
     kind: str
     method: str
     cx: int
-    cx_error_free: int
+    error_free_cx: int
     static_cx: int
     t_count: int | None
     depth: int

@@ -121,7 +121,7 @@ def _located(**rows_of: Sequence[Row]) -> Iterator[None]:
     try:
         yield
     except InvalidCodeError as error:
-        kind, indices = error.culprits
+        kind, indices = error._culprits
         if places := dict.fromkeys(_place(rows_of[kind][i]) for i in indices if kind in rows_of):
             raise InvalidCodeError(f"{' and '.join(places)}: {error}") from None
         raise

@@ -55,6 +55,8 @@ def code_from_record(record: Any, default_name: str) -> CWSCode | UStCode:
             f"format_version is {version!r}, but this release reads up to {FORMAT_VERSION}"
         )
     defining = keys & {"edges", "codewords", "stabilizers", "translations"}
+    if "search" in keys and not defining:
+        raise InvalidCodeError("it is the file of a search that has not found a code")
     if defining != {"edges", "codewords"} and defining - {"translations"} != {"stabilizers"}:
         raise InvalidCodeError(
             'expected an object with either "edges" and "codewords", or "stabilizers" and '

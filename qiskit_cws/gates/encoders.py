@@ -8,7 +8,7 @@ from typing import Any
 from qiskit import QuantumCircuit
 
 from qiskit_cws.codes.code import Code, form_of
-from qiskit_cws.codes.cws import CWSCode
+from qiskit_cws.codes.cws import as_code
 from qiskit_cws.gates.base import Construction, Constructions, SynthesizedGate
 from qiskit_cws.synthesis.encoder import encoder
 from qiskit_cws.synthesis.graph_encoder import graph_encoder
@@ -40,13 +40,13 @@ class GraphEncoderGate(_DirectedGate):
     """`cws_graph_encoder`: U_G, which takes |c> to Z^c |G>, as in `graph_encoder_circuit`.
 
     Args:
-        code: a code, whose local Cliffords follow U_G, or a graph in any form that `CWSCode` takes.
+        code_or_graph: as for `graph_encoder_circuit`.
     """
 
     _name_stem, _labels = "cws_graph_encoder", ("U_G", "U_G^-1")
 
-    def __init__(self, code: Any, *, label: str | None = None) -> None:
-        super().__init__(code if isinstance(code, Code) else CWSCode(code, [0]), label=label)
+    def __init__(self, code_or_graph: Any, *, label: str | None = None) -> None:
+        super().__init__(as_code(code_or_graph), label=label)
 
     def _key(self) -> Hashable:
         form = self.code.standard_form

@@ -6,16 +6,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from math import fsum, inf
 from numbers import Real
-from typing import TypeAlias
+from typing import Any, TypeAlias, cast
 
 from qiskit_cws import limits
 from qiskit_cws.algebra.pauli import PauliLike, PauliString, parse_pauli
-from qiskit_cws.exceptions import CWSError, choose
+from qiskit_cws.exceptions import CWSError
 
 ChannelLike: TypeAlias = "str | Mapping[PauliLike, float] | None"
 
-CHANNELS = dict.fromkeys(("depolarizing", "biased", "erasure"))
+CHANNELS = ("depolarizing", "biased", "erasure")
 _LABEL_LENGTH = 60
+_MAX_WEIGHT = 1e300
 
 
 @dataclass(frozen=True)
@@ -50,19 +51,27 @@ def parse_channel(channel: ChannelLike, bias: float | None) -> Channel | None:
         return None
     if isinstance(channel, Mapping):
         return _from_weights(channel)
-    choose("channel", channel, CHANNELS)
+    if not isinstance(channel, str) or channel not in CHANNELS:
+        raise CWSError(
+            f"unknown channel {channel!r}; choose from {', '.join(CHANNELS)}, or give weights, as "
+            "in {'X': 1, 'Z': 9} or --channel X=1,Z=9"
+        )
     if bias is None:
         uniform = _from_weights(dict.fromkeys("XYZ", 1))
         return Channel(channel, 1, uniform.paulis, uniform.shares, channel == "erasure")
-    if not isinstance(bias, Real) or not bias >= 0:
-        raise CWSError(f"bias must be a number of at least 0, not {bias!r}")
-    weights = {"Z": 1.0} if bias == inf else {"X": 0.5, "Y": 0.5, "Z": float(bias)}
-    return _from_weights(weights, f"biased {float(bias):g}")
+    if bias == inf:
+        return _from_weights({"Z": 1}, "biased inf")
+    bias = _number(bias, _MAX_WEIGHT, "bias must be a number of at least 0")
+    return _from_weights({"X": 0.5, "Y": 0.5, "Z": bias}, f"biased {bias:g}")
 
 
 def require_probability(name: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
-        raise CWSError(f"{name} must be a probability, from 0 to 1, not {value!r}")
+    return _number(value, 1, f"{name} must be a probability, from 0 to 1")
+
+
+def _number(value: Any, most: float, rule: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= cast(Any, value) <= most:
+        raise CWSError(f"{rule}, not {value!r:.40}")
     return abs(float(value))
 
 
@@ -72,20 +81,18 @@ def _from_weights(weights: Mapping[PauliLike, float], label: str | None = None) 
     spans: set[int] = set()
     for error, weight in weights.items():
         pauli, span = parse_pauli(error, ignore_phase=True)
-        if not isinstance(weight, Real) or not 0 <= float(weight) < inf:
-            raise CWSError(f"the weight of {error!r} must be at least 0 and finite, not {weight!r}")
+        share = _number(weight, _MAX_WEIGHT, f"the weight of {error!r} must be from 0 to 1e300")
         if not pauli.weight:
             raise CWSError("leave the identity out of the channel: its probability is 1 - rate")
         spans.add(span)
-        totals[pauli] = totals.get(pauli, 0) + float(weight)
+        totals[pauli] = totals.get(pauli, 0) + share
     if len(spans) > 1:
         raise CWSError(f"the errors of a channel must have one length, not {sorted(spans)}")
     paulis = tuple(sorted(pauli for pauli, weight in totals.items() if weight))
     if not paulis:
         raise CWSError("the channel has no error of positive weight")
-    span, largest = spans.pop(), max(totals.values())
-    total = fsum(totals[pauli] / largest for pauli in paulis)
-    shares = tuple(totals[pauli] / largest / total for pauli in paulis)
+    span, total = spans.pop(), fsum(totals.values())
+    shares = tuple(totals[pauli] / total for pauli in paulis)
     label = label or " ".join(f"{p.label(span)}={totals[p]:g}" for p in paulis[:_LABEL_LENGTH])
     label = label if len(label) <= _LABEL_LENGTH else f"{label[:_LABEL_LENGTH]}..."
     return Channel(label, span, paulis, shares)

@@ -15,6 +15,8 @@ class Experiment(ABC):
     #: How many shots make one task. It must not depend on the executor.
     batch_size: int
     default_shots: int
+    #: Gates times amplitudes in one shot on Aer.
+    shot_work = 0
 
     def exact_losses(self) -> list[float]:
         """The mean loss when 0, 1, 2 and so on sites are hit, for as many as are summed."""

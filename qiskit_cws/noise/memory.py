@@ -6,7 +6,6 @@ The inverse of the first circuit then leaves all zeros with the entanglement fid
 
 from __future__ import annotations
 
-import warnings
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -26,8 +25,9 @@ from qiskit_cws.synthesis.counting import count_static, lower
 if TYPE_CHECKING:
     from qiskit_aer.noise import NoiseModel
 
-_STABILIZER_GATES = {"cx", "cy", "cz", "ecr", "swap", "h", "s", "sdg", "sx", "sxdg", "rz"}
-_STABILIZER_NOISE = {"id", "x", "y", "z", "pauli", "measure", "reset"}
+# What Aer's stabilizer simulator runs. It takes rz too, but silently rounds the angle.
+_CLIFFORD = {"id", "x", "y", "z", "pauli", "h", "s", "sdg", "sx", "sxdg", "measure", "reset"}
+_CLIFFORD |= {"cx", "cy", "cz", "ecr", "swap"}
 # Gates times amplitudes in a task, which then takes some seconds.
 _BATCH_WORK = 2**32
 _MAX_BATCH_SHOTS = 1_000
@@ -44,29 +44,24 @@ class MemoryExperiment(Experiment):
         self._code, self._rounds, self._channel = code, rounds, channel
         self.model = models.on_qubits(model, rounds.qubits)
         self._sites = channel.sites(code.num_qubits) if channel else range(0)
-        distinct = {id(circuit): circuit for circuit in rounds.circuits}.values()
-        gates = {gate for circuit in distinct for gate in gates_of(circuit, rounds.qubits)}
-        if count := models.noiseless_pairs(model, {g for g in gates if len(g[1]) == 2}):
-            warnings.warn(
-                f"the noise model has no error for {count} of the pairs of qubits that recovery "
-                "couples; if it is a device's, pass that device as backend=",
-                stacklevel=2,
-            )
-        names = {name for name, _ in gates} | models.instruction_names(self.model)
+        gates = {gate for c in rounds.distinct for gate in gates_of(c, rounds.qubits)}
+        models.warn_of_noiseless_gates(model, gates)
         is_stabilizer = (
             code.is_additive
-            and names <= _STABILIZER_GATES | _STABILIZER_NOISE
-            and all(map(is_clifford, distinct))
+            and models.instruction_names(self.model) <= _CLIFFORD
+            and {name for name, _ in gates} - {"rz"} <= _CLIFFORD
+            and all(map(is_clifford, rounds.distinct))
         )
         self._method = "stabilizer" if is_stabilizer else "statevector"
-        width = len(rounds.qubits) + code.num_logical_qubits
+        width = len(rounds.qubits) + code.num_input_qubits
         if not is_stabilizer:
             require_memory(width, "Code-capacity noise has no such limit.")
         self._preparation = _noiseless_preparation(code)
         num_gates = 2 * len(self._preparation) + len(rounds.circuits) * (
             code.num_qubits + count_static(rounds.circuits[0])["gates"]
         )
-        shots = _BATCH_WORK // (num_gates * (width**2 if is_stabilizer else 1 << width))
+        self.shot_work = num_gates * (width**2 if is_stabilizer else 1 << width)
+        shots = _BATCH_WORK // self.shot_work
         self.batch_size = min(10 ** (len(str(shots)) - 1), _MAX_BATCH_SHOTS)
 
     def sample(self, rate: float, shots: int, seed: int) -> float:
@@ -82,17 +77,19 @@ class MemoryExperiment(Experiment):
 
         rounds, channel = self._rounds, self._channel
         circuit, width = rounds.circuits[0].copy_empty_like(), len(rounds.qubits)
-        circuit.add_bits([Qubit() for _ in range(self._code.num_logical_qubits)])
+        circuit.add_bits([Qubit() for _ in range(self._code.num_input_qubits)])
         references = range(width, circuit.num_qubits)
         circuit.compose(self._preparation, [*rounds.places[0], *references], inplace=True)
+        wait = QuantumCircuit(self._code.num_qubits)
+        wait.id(wait.qubits)
         if channel:
             labels = (pauli.label(channel.span)[::-1] for pauli in channel.paulis)
             terms = zip(labels, (rate * share for share in channel.shares), strict=True)
             strike = pauli_error([("I" * channel.span, 1 - rate), *terms]).to_instruction()
-        for recovery, data in zip(rounds.circuits, rounds.places, strict=False):
-            circuit.id(data)
             for site in self._sites:
-                circuit.append(strike, data[site : site + (channel.span if channel else 0)])
+                wait.append(strike, range(site, site + channel.span))
+        for recovery, data in zip(rounds.circuits, rounds.places, strict=False):
+            circuit.compose(wait, data, inplace=True)
             circuit.compose(recovery, range(width), inplace=True)
         data = rounds.places[-1]
         circuit.compose(_noiseless(self._preparation.inverse()), [*data, *references], inplace=True)

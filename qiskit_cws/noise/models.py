@@ -5,6 +5,7 @@ Aer has no quick public way to list the errors of a model, so this module reads 
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -51,20 +52,28 @@ def basis_of(model: NoiseModel) -> list[str]:
 
     The model's own `basis_gates` would let the transpiler dodge a noisy cz by a noiseless cx.
     """
-    known = get_standard_gate_name_mapping()
-    names = set(model.noise_instructions) & known.keys() - {"id", "delay", "measure", "reset"}
+    from qiskit_aer import AerSimulator
+
+    known, runnable = get_standard_gate_name_mapping(), AerSimulator().operation_names
+    names = known.keys() & runnable & set(model.noise_instructions)
+    names -= {"id", "delay", "measure", "reset"}
     one, two = ({name for name in names if known[name].num_qubits == size} for size in (1, 2))
     one |= {"rz"} if one & _TILTING_GATES else {"rz", "sx", "x"}
     return sorted(one | two | (set() if two - {"swap"} else {"cx"}))
 
 
-def noiseless_pairs(model: NoiseModel, gates: set[tuple[str, tuple[int, ...]]]) -> int:
-    """How many of these two-qubit gates have no error, although their kind has on other qubits."""
-    local = model._local_quantum_errors
-    return sum(
-        name in local and name not in model._default_quantum_errors and qubits not in local[name]
-        for name, qubits in gates
-    )
+def warn_of_noiseless_gates(model: NoiseModel, gates: set[tuple[str, tuple[int, ...]]]) -> None:
+    """Say so if the model has errors on gates of several qubits, and yet some of these get none."""
+    noisy = {
+        (name, qubits) for name, qubits, error in _errors(model) if name and error.num_qubits > 1
+    }
+    missed = {name for name, q in gates if len(q) > 1 and noisy.isdisjoint([(name, q), (name, ())])}
+    if noisy and missed:
+        warnings.warn(
+            f"the noise model has no error for some of the {' and '.join(sorted(missed))} gates of "
+            "recovery, so they are perfect. If it is a device's, pass that device as backend=",
+            stacklevel=2,
+        )
 
 
 def on_qubits(model: NoiseModel, qubits: Sequence[int]) -> NoiseModel:
@@ -87,16 +96,16 @@ def on_qubits(model: NoiseModel, qubits: Sequence[int]) -> NoiseModel:
 
 def instruction_names(model: NoiseModel) -> set[str]:
     """What the errors of the model are made of, such as "pauli" or "kraus"."""
-    circuits = (c for name, _, error in _errors(model) if name for c in _terms(error))
-    return {step["name"] for circuit in circuits for step in circuit}
+    terms = (
+        term for *_, error in _errors(model) for term in error.to_dict().get("instructions", ())
+    )
+    return {step["name"] for term in terms for step in term}
 
 
 def describe_model(model: NoiseModel) -> list[object]:
     """Plain values that tell the model from any other."""
-    return [
-        (name, targets, _plain(error.probabilities), _plain(_terms(error)) if name else None)
-        for name, targets, error in sorted(_errors(model), key=lambda entry: entry[:2])
-    ]
+    errors = sorted(_errors(model), key=lambda entry: entry[:2])
+    return [(name, targets, _plain(error.to_dict())) for name, targets, error in errors]
 
 
 def _errors(model: NoiseModel) -> Iterator[tuple[str, tuple[int, ...], Any]]:
@@ -110,13 +119,11 @@ def _errors(model: NoiseModel) -> Iterator[tuple[str, tuple[int, ...], Any]]:
     yield from (("", qubits, error) for qubits, error in model._local_readout_errors.items())
 
 
-def _terms(error: Any) -> Any:
-    return error.to_dict()["instructions"]
-
-
 def _plain(value: Any) -> object:
     if isinstance(value, dict):
-        return [_plain(value.get(key)) for key in ("name", "qubits", "params")]
+        return [
+            (key, _plain(value[key])) for key in sorted(value) if key != "id"
+        ]  # An id is random.
     if isinstance(value, list | tuple | np.ndarray):
         return [_plain(item) for item in value]
     if isinstance(value, float | complex):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -9,6 +10,8 @@ from scipy.special import betaincinv
 
 from qiskit_cws.tables import Table, Tabulated
 
+UNPROTECTED = "unprotected"
+CORRECTS_NOTHING = "corrects nothing"
 _CONFIDENCE = 0.95
 _SETTINGS = ("channel", "gates", "rounds", "options")
 
@@ -27,10 +30,11 @@ class NoisePoint:
         channel: the noise on the waiting data.
         gates: "perfect" for code capacity, and otherwise the noise on the gates.
         rounds: how many times the block waited and was recovered.
-        options: those of `plan_recovery` that were given.
+        options: what recovery corrects, and the options of `plan_recovery` that were given.
         shots: how many were sampled; 0 if the sum is exact.
         failures: the total infidelity of those shots, which need not be whole.
         seed: that of the sweep.
+        code_key: a fingerprint that tells two codes of one name apart.
     """
 
     code: str
@@ -46,6 +50,7 @@ class NoisePoint:
     shots: int
     failures: float
     seed: int
+    code_key: str
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,8 +67,10 @@ class NoiseReport(Tabulated):
         """The points of each curve by rate, under a label that says how it differs from others."""
         varied = [name for name in ("method", *_SETTINGS, "seed") if self._varies(name)]
         curves: dict[str, list[NoisePoint]] = {}
+        namesakes = Counter(name for name, _ in {(p.code, p.code_key) for p in self.points})
         for point in self.points:
-            parts = [point.code, *filter(None, (_in_words(point, name) for name in varied))]
+            name = f"{point.code} [{point.code_key}]" if namesakes[point.code] > 1 else point.code
+            parts = [name, *filter(None, (_in_words(point, field) for field in varied))]
             curves.setdefault(", ".join(parts), []).append(point)
         return {label: sorted(own, key=lambda p: p.rate) for label, own in curves.items()}
 
@@ -84,18 +91,23 @@ class NoiseReport(Tabulated):
         return "\n".join(
             f"{label}, rate {p.rate:g}: {p.infidelity:.4g}"
             + (f" ({p.low:.4g} to {p.high:.4g})" if p.shots else " (exact)")
+            + f", {p.options}" * (p.options == CORRECTS_NOTHING and p.options not in label)
             for label, points in self.curves().items()
             for p in points
         )
 
+    def _having(self, name: str) -> list[NoisePoint]:
+        return [p for p in self.points if name != "options" or p.method != UNPROTECTED]
+
     def _varies(self, name: str) -> bool:
-        return len({getattr(point, name) for point in self.points}) > 1
+        return len({getattr(point, name) for point in self._having(name)}) > 1
 
     @property
     def _conditions(self) -> str:
         """The settings that all points share."""
-        shared = (name for name in _SETTINGS if self.points and not self._varies(name))
-        return ", ".join(filter(None, (_in_words(self.points[0], name) for name in shared)))
+        shared = (name for name in _SETTINGS if not self._varies(name))
+        words = (_in_words(point, name) for name in shared for point in self._having(name)[:1])
+        return ", ".join(filter(None, words))
 
     def _table(self) -> Table:
         names = ["code", "method", *filter(self._varies, _SETTINGS)]

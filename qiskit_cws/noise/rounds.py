@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from qiskit import QuantumCircuit, transpile
@@ -11,6 +12,8 @@ from qiskit.transpiler import TranspilerError
 from qiskit.transpiler.passes import ContractIdleWiresInControlFlow
 
 from qiskit_cws.exceptions import CWSError
+from qiskit_cws.formats.circuits import to_qasm3
+from qiskit_cws.runs.tasks import fingerprint
 from qiskit_cws.synthesis.wires import on_qubits, used_qubits
 
 
@@ -26,6 +29,14 @@ class Rounds:
     circuits: list[QuantumCircuit]
     places: list[list[int]]
     qubits: list[int]
+
+    @cached_property
+    def distinct(self) -> list[QuantumCircuit]:
+        return list({id(circuit): circuit for circuit in self.circuits}.values())
+
+    @cached_property
+    def identity(self) -> str:
+        return fingerprint(self.places, [to_qasm3(circuit) for circuit in self.distinct])
 
 
 def in_basis(recovery: QuantumCircuit, n: int, count: int, basis: list[str]) -> Rounds:

@@ -4,10 +4,15 @@ from __future__ import annotations
 
 import csv
 import io
+import re
 from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
 
 from qiskit_cws.exceptions import CWSError
-from qiskit_cws.noise.report import NoisePoint
+from qiskit_cws.formats.files import PathLike, naming, read_bytes
+from qiskit_cws.formats.text import decode
+from qiskit_cws.noise.report import NoisePoint, NoiseReport
 from qiskit_cws.runs.output import Output
 from qiskit_cws.tables import printable
 
@@ -17,21 +22,25 @@ _COLUMNS = [*(field.name for field in fields(NoisePoint)), "key", "format_versio
 _KEY_PREFIX = "k"
 
 
+def load_sweep(path: PathLike) -> NoiseReport:
+    """Every point in a CSV that one or more sweeps have written, to show or to plot."""
+    text = decode(read_bytes(Path(path)))
+    with naming(Path(path)):
+        return NoiseReport(tuple(map(_point, _parse(text.strip())[1])))
+
+
 class SavedPoints:
     """The rows of the file. Those of other sweeps, and columns that a user added, are kept."""
 
     def __init__(self, output: Output) -> None:
-        self._output, self._columns = output, list(_COLUMNS)
-        self._rows: list[dict[str, str]] = []
-        self._is_changed = False
-        if output.earlier:
-            try:
-                self._read(output.earlier)
-            except csv.Error as error:
-                raise output.foreign(f"something other than a CSV ({error})") from None
+        self._output, self._is_changed = output, False
+        try:
+            self._columns, self._rows = _parse(output.earlier or ",".join(_COLUMNS))
+        except CWSError as error:
+            raise output.foreign(f"something other than a sweep ({error})") from None
         self._by_key = {row["key"].strip().lower(): row for row in self._rows}
 
-    def tally(self, key: str) -> tuple[int, float]:
+    def counts(self, key: str) -> tuple[int, float]:
         """The shots and the failures that the file has for a point."""
         if (row := self._by_key.get(_KEY_PREFIX + key)) is None:
             return 0, 0.0
@@ -66,28 +75,48 @@ class SavedPoints:
         writer.writerows([_as_text(row.get(n, "")) for n in self._columns] for row in self._rows)
         return buffer.getvalue()
 
-    def _read(self, text: str) -> None:
-        delimiter = max(",;\t", key=text.partition("\n")[0].count)
-        lines = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        header = [name.strip() for name in next(lines)]
-        header = [name.lower() if name.lower() in _COLUMNS else name for name in header]
-        if missing := [name for name in _COLUMNS if name not in header]:
-            raise self._output.foreign(f"no column {missing[0]!r} in its first line")
-        self._columns = list(dict.fromkeys(filter(None, header)))
-        for values in lines:
-            if not "".join(values).strip():
-                continue
-            row = dict(zip(header, values, strict=False))
-            kept = sum(bool(row.get(name)) for name in self._columns)
-            if "format_version" not in row or kept != sum(map(bool, values)):
-                raise self._output.foreign(f"a row unlike its header, in line {lines.line_num}")
-            if row["format_version"].strip().removesuffix(".0") != str(FORMAT_VERSION):
-                version = row["format_version"]
-                raise self._output.foreign(f"format_version {version!r}, in line {lines.line_num}")
-            if delimiter != ",":  # Such a spreadsheet may write decimal commas.
-                numbers = ("rate", "infidelity", "low", "high", "failures")
-                row |= {name: row.get(name, "").replace(",", ".") for name in numbers}
-            self._rows.append(dict.fromkeys(self._columns, "") | row)
+
+def _parse(text: str) -> tuple[list[str], list[dict[str, str]]]:
+    """The columns and the rows."""
+    delimiter = max(",;\t", key=text.partition("\n")[0].count)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        (_, names), *lines = [(reader.line_num, values) for values in reader] or [(0, [])]
+    except csv.Error as error:
+        raise CWSError(f"line {reader.line_num}: {error}") from None
+    header = [n.strip().lower() if n.strip().lower() in _COLUMNS else n.strip() for n in names]
+    if missing := [name for name in _COLUMNS if name not in header]:
+        raise CWSError(f"no column {missing[0]!r} in its first line")
+    columns, rows = list(dict.fromkeys(filter(None, header))), []
+    for number, values in lines:
+        if not "".join(values).strip():
+            continue
+        row = dict(zip(header, values, strict=False))
+        kept = sum(bool(row.get(name)) for name in columns)
+        if "format_version" not in row or kept != sum(map(bool, values)):
+            raise CWSError(f"a row unlike its header, in line {number}")
+        if row["format_version"].strip().removesuffix(".0") != str(FORMAT_VERSION):
+            raise CWSError(f"format_version {row['format_version']!r}, in line {number}")
+        if delimiter != ",":  # Such a spreadsheet may write decimal commas.
+            decimals = (field.name for field in fields(NoisePoint) if field.type == "float")
+            row |= {name: row.get(name, "").replace(",", ".") for name in decimals}
+        rows.append(dict.fromkeys(columns, "") | row)
+    return columns, rows
+
+
+def _point(row: dict[str, str]) -> NoisePoint:
+    values: dict[str, Any] = {}
+    for field in fields(NoisePoint):
+        cell = row[field.name].strip()
+        if field.type == "str":
+            values[field.name] = re.sub(r"^'(?=\s*[-=+@])", "", cell)
+        elif field.type == "int" and re.fullmatch(r"\d{1,40}(\.0)?", cell):
+            values[field.name] = int(cell.removesuffix(".0"))
+        elif field.type == "float" and re.fullmatch(r"(?i)(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", cell):
+            values[field.name] = float(cell)
+        else:
+            raise CWSError(f"the {field.name} of the row with key {row['key']} is {cell!r}")
+    return NoisePoint(**values)
 
 
 def _as_text(cell: str) -> str:

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import repeat
 from typing import Any
 
 from qiskit import QuantumCircuit
 
 from qiskit_cws import limits
 from qiskit_cws.algebra.pauli import PauliString
-from qiskit_cws.codes.code import Code
+from qiskit_cws.codes.code import Code, title
 from qiskit_cws.codes.error_sets import members
 from qiskit_cws.codes.ust import UStCode
 from qiskit_cws.exceptions import CWSError, TooLargeError, require_count
@@ -21,22 +22,22 @@ from qiskit_cws.noise.erasure import ErasureExperiment
 from qiskit_cws.noise.experiment import Experiment
 from qiskit_cws.noise.memory import MemoryExperiment
 from qiskit_cws.noise.pauli_noise import PauliExperiment
+from qiskit_cws.noise.report import CORRECTS_NOTHING, UNPROTECTED
 from qiskit_cws.noise.rounds import Rounds, in_basis, on_device
 from qiskit_cws.planning.planners import ERROR_OPTIONS, Request, request
-from qiskit_cws.planning.syndrome import require_additive
 from qiskit_cws.runs.tasks import fingerprint
 from qiskit_cws.synthesis.counting import count_static
 from qiskit_cws.synthesis.emitter import emit
 
-UNPROTECTED = "unprotected"
+_OPTIONS_LENGTH = 80
 
 
 @dataclass(frozen=True)
 class GateNoise:
-    """The noise on the gates, as a function of the rate, and the device if there is one."""
+    """A noise model, or a function from the rate to one, and the device if there is one."""
 
     label: str
-    model_at: Callable[[float], Any]
+    model: Any
     backend: Any
 
 
@@ -51,8 +52,7 @@ def gate_noise(
         raise CWSError("gate_error builds a noise model, so it takes no noise_model or backend")
     if noise_model is not None:
         label = "noise model" + ("" if backend is None else f" on {backend.name}")
-        model_at = noise_model if callable(noise_model) else lambda rate: noise_model
-        return GateNoise(label, cache(model_at), backend)
+        return GateNoise(label, noise_model, backend)
     if backend is not None:
         from qiskit_aer.noise import NoiseModel
 
@@ -62,7 +62,7 @@ def gate_noise(
         label, model = f"gate error {error:g}", models.standard_model(error)
     else:
         return None
-    return GateNoise(label, lambda rate: model, backend)
+    return GateNoise(label, model, backend)
 
 
 @dataclass(frozen=True)
@@ -86,29 +86,35 @@ class Setup:
             if chosen := [name for name in ERROR_OPTIONS if name in self.options]:
                 raise CWSError(f"the erased qubits decide the errors, so give no {chosen[0]}")
 
-    def experiments(
-        self, code: Code, method: str, rates: Sequence[float]
-    ) -> Iterator[tuple[Experiment, str]]:
+    def describe(self, job: Request) -> str:
+        """The options, and what is corrected if they leave that to the distance."""
+        given = [f"{option}={value}" for option, value in sorted(self.options.items())]
+        is_erasure = self.channel and self.channel.is_erasure
+        if not is_erasure and self.options.keys().isdisjoint(ERROR_OPTIONS):
+            weight = members(job.classes)[-1].weight
+            given.insert(0, f"corrects up to weight {weight}" if weight else CORRECTS_NOTHING)
+        text = " ".join(given)
+        return text if len(text) <= _OPTIONS_LENGTH else f"{text[:_OPTIONS_LENGTH]}..."
+
+    def experiments(self, job: Request, rates: Sequence[float]) -> Iterator[tuple[Experiment, str]]:
         """For each rate the experiment, and a fingerprint of all that its result depends on."""
-        job = self._request(code, method)
         form = job.code.standard_form
         identity = fingerprint(form, self.channel, members(job.classes))
         if self.gates:
-            yield from self._on_aer(job, self.gates, rates, identity)
-            return
+            return self._on_aer(job, self.gates, rates, identity)
         assert self.channel is not None
         experiment = (
             ErasureExperiment(form, exact=self.exact)
             if self.channel.is_erasure
             else PauliExperiment(form, job.classes, self.channel, exact=self.exact)
         )
-        yield from [(experiment, fingerprint(identity, self.exact))] * len(rates)
+        return repeat((experiment, fingerprint(identity, self.exact)), len(rates))
 
-    def _request(self, code: Code, method: str) -> Request:
+    def request(self, code: Code, method: str) -> Request:
         if method == UNPROTECTED:
             return request(_bare_qubits(code.dimension), max_weight=0)
-        if method == "syndrome":
-            require_additive(code.standard_form)
+        if method == "syndrome" and not code.is_additive:
+            raise CWSError(f"{title(code)} is not additive, so it has no syndrome method")
         options = self.options
         is_erasure = self.channel and self.channel.is_erasure
         if is_erasure or (options.keys().isdisjoint(ERROR_OPTIONS) and _corrects_nothing(code)):
@@ -138,15 +144,16 @@ class Setup:
                 return in_basis(recovery, n, self.rounds, list(basis))
             return on_device(recovery, n, self.rounds, gates.backend)
 
-        built: dict[int, tuple[Experiment, str]] = {}
-        for model in map(gates.model_at, rates):
-            if id(model) not in built:
-                models.require_model(model)
-                rounds = rounds_in(*models.basis_of(model))
-                experiment = MemoryExperiment(job.code, rounds, model, self.channel)
-                details = job.goals, rounds.places, models.describe_model(experiment.model)
-                built[id(model)] = experiment, fingerprint(identity, *details)
-            yield built[id(model)]
+        def build(model: Any) -> tuple[Experiment, str]:
+            models.require_model(model)
+            rounds = rounds_in(*models.basis_of(model))
+            experiment = MemoryExperiment(job.code, rounds, model, self.channel)
+            noise = models.describe_model(experiment.model)
+            return experiment, fingerprint(identity, rounds.identity, noise)
+
+        if callable(gates.model):
+            return (build(gates.model(rate)) for rate in rates)
+        return repeat(build(gates.model), len(rates))
 
 
 def _corrects_nothing(code: Code) -> bool:

@@ -2,29 +2,33 @@
 
 from __future__ import annotations
 
+import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
-from numbers import Real
-from typing import Any
+from functools import partial
+from itertools import islice
+from typing import Any, TypeVar
 
 from qiskit_cws import limits
 from qiskit_cws.codes.code import Code, form_of, title
 from qiskit_cws.exceptions import CWSError, choose, require_count
 from qiskit_cws.formats.files import PathLike
 from qiskit_cws.noise.channels import ChannelLike, parse_channel, require_probability
-from qiskit_cws.noise.report import NoiseReport
+from qiskit_cws.noise.report import UNPROTECTED, NoiseReport
 from qiskit_cws.noise.saved_points import SavedPoints
-from qiskit_cws.noise.setups import UNPROTECTED, Setup, gate_noise
+from qiskit_cws.noise.setups import Setup, gate_noise
 from qiskit_cws.noise.tallies import Tally, fill
 from qiskit_cws.planning.planners import PLANNERS, reusable
 from qiskit_cws.runs.output import Output
 from qiskit_cws.runs.progress import Progress, reporter
 from qiskit_cws.runs.tasks import fingerprint, require_executor
 
-METHODS = dict.fromkeys([*PLANNERS, UNPROTECTED])
-_OPTIONS_LENGTH = 80
+METHODS = {name: name for name in (*PLANNERS, UNPROTECTED)}
+# About an hour of one core.
+_LONG_WORK = 2**42
+_T = TypeVar("_T")
 
 
 def sweep_noise(
@@ -48,8 +52,8 @@ def sweep_noise(
 ) -> NoiseReport:
     """The entanglement infidelity of a code block that waits in noise and is then recovered.
 
-    By default recovery is perfect (code capacity), and runs in the graph basis. With `gate_error`,
-    `noise_model`, `backend` or several `rounds`, its circuit runs on Aer.
+    By default the gates are perfect (code capacity), and recovery runs in the graph basis. With
+    `gate_error`, `noise_model`, `backend` or several `rounds`, its circuit runs on Aer.
 
     Args:
         codes: a code, or several.
@@ -73,7 +77,8 @@ def sweep_noise(
         executor: runs the batches of shots, instead of this process.
         output: a CSV file that gets the points as they grow, and from which a rerun resumes.
         progress: True for a bar, or a function to call with the batches done and their total.
-        **options: those of `plan_recovery`, except `herald`.
+        **options: those of `plan_recovery`, except `herald`. By default only errors up to weight
+            (d - 1) // 2 are corrected, and a higher `max_weight` can lower the infidelity.
 
     Raises:
         TooLargeError: the corrected errors are too many to list, or the state to hold on Aer.
@@ -90,10 +95,8 @@ def sweep_noise(
     require_executor(executor)
     report_progress, file = reporter(progress), Output(output)
     saved, named = SavedPoints(file), _named(codes)
-    rates = [require_probability("a rate", rate) for rate in _distinct(rates, Real, "rates")]
-    methods = _distinct(methods, str, "methods")
-    for method in methods:
-        choose("method", method, METHODS)
+    rates = _distinct("rates", rates, partial(require_probability, "a rate"))
+    methods = _distinct("methods", methods, lambda method: choose("method", method, METHODS))
     setup = Setup(
         parse_channel(channel, bias),
         gate_noise(gate_error, noise_model, backend, rounds),
@@ -108,7 +111,10 @@ def sweep_noise(
         for tally in _tallies(setup, name, code, method, rates, int(seed))
     ]
     for tally in tallies:
-        tally.resume(*saved.tally(tally.key), int(shots or tally.experiment.default_shots))
+        tally.counts = saved.counts(tally.key)
+        tally.wanted = int(shots or tally.experiment.default_shots)
+
+    _warn_if_long(tallies)
 
     def report() -> NoiseReport:
         return NoiseReport(tuple(filter(None, (tally.point() for tally in tallies))))
@@ -123,22 +129,35 @@ def sweep_noise(
     return report()
 
 
+def _warn_if_long(tallies: list[Tally]) -> None:
+    work = {
+        tally.key: tally.experiment.shot_work * (tally.wanted - tally.counts[0])
+        for tally in tallies
+    }
+    if sum(max(0, amount) for amount in work.values()) > _LONG_WORK:
+        worst = max(tallies, key=lambda tally: work[tally.key]).labels
+        warnings.warn(
+            f"this sweep may take Aer hours or more, most of all {worst['method']} recovery of "
+            f"{worst['code']}. Fewer shots or a smaller code would be quicker",
+            stacklevel=3,
+        )
+
+
 def _tallies(
     setup: Setup, name: str, code: Code, method: str, rates: Sequence[float], seed: int
 ) -> Iterator[Tally]:
-    options = " ".join(f"{option}={value}" for option, value in sorted(setup.options.items()))
+    job = setup.request(code, method)
     labels = {
         "code": name,
         "method": method,
         "channel": setup.channel.label if setup.channel else "none",
         "gates": setup.gates.label if setup.gates else "perfect",
         "rounds": setup.rounds,
-        "options": options[:_OPTIONS_LENGTH] + "..." * (len(options) > _OPTIONS_LENGTH),
+        "options": "" if method == UNPROTECTED else setup.describe(job),
         "seed": seed,
+        "code_key": "c" + fingerprint(code.standard_form)[:8],
     }
-    for rate, (experiment, identity) in zip(
-        rates, setup.experiments(code, method, rates), strict=True
-    ):
+    for rate, (experiment, identity) in zip(rates, setup.experiments(job, rates), strict=True):
         key = fingerprint(identity, name, method, rate, seed)
         yield Tally(experiment, labels | {"rate": rate}, key)
 
@@ -160,13 +179,11 @@ def _named(codes: Code | Iterable[Code]) -> dict[str, Code]:
     return named
 
 
-def _distinct(values: Any, kind: type, name: str) -> list[Any]:
+def _distinct(name: str, values: Any, check: Callable[[Any], _T]) -> list[_T]:
     """One value or several, as a list with no repeats."""
-    is_one = isinstance(values, kind | str) or not isinstance(values, Iterable)
-    distinct: list[Any] = []
-    for value in [values] if is_one else values:
-        distinct += [value] * (not isinstance(value, kind) or value not in distinct)
-        limits.require(len(distinct), limits.RATES, f"there are at least {{}} {name}")
-    if not distinct:
+    is_one = isinstance(values, str) or not isinstance(values, Iterable)
+    given = [values] if is_one else list(islice(values, limits.RATES + 1))
+    limits.require(len(given), limits.RATES, f"there are at least {{}} {name}")
+    if not given:
         raise CWSError(f"{name} is empty")
-    return distinct
+    return list(dict.fromkeys(map(check, given)))

@@ -23,12 +23,6 @@ class Tally:
     counts: tuple[int, float] = (0, 0.0)
     summed_and_sampled: tuple[float, float] | None = None
 
-    def resume(self, shots: int, failures: float, wanted: int) -> None:
-        """A last batch that was short cannot be extended, and so the point starts again."""
-        self.wanted = wanted
-        if shots >= wanted or shots % self.experiment.batch_size == 0:
-            self.counts = shots, failures
-
     def batch_starts(self) -> range:
         is_sampled = self.summed_and_sampled is None or self.summed_and_sampled[1] > 0
         return range(self.counts[0], self.wanted * is_sampled, self.experiment.batch_size)

@@ -149,7 +149,10 @@ def reusable(options: dict[str, Any]) -> dict[str, Any]:
 
 def _goals(options: dict[str, Any]) -> Goals:
     if unknown := sorted(options.keys() - {field.name for field in fields(Goals)}):
-        raise TypeError(f"{unknown[0]!r} is not an option of plan_recovery")
+        known = ", ".join([*ERROR_OPTIONS, *(field.name for field in fields(Goals))])
+        raise TypeError(
+            f"{unknown[0]!r} is no argument here, and not an option of recovery: {known}"
+        )
     return Goals(**options)
 
 

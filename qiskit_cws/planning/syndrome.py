@@ -15,7 +15,9 @@ from qiskit_cws.planning.plan import DecisionTree
 
 def plan_syndrome(form: StandardForm, classes: ErrorClasses, goals: Goals) -> DecisionTree:
     """Measure the n - k generators, as the user gave them if there are no translations."""
-    require_additive(form := form.compact)
+    form = form.compact
+    if len(form.cosets) > 1:
+        raise CWSError("the code is not additive, so it has no syndrome; use another method")
     masks = list(form.generators)
     leaves = {syndrome: images[0] for syndrome, images in by_syndrome(masks, classes).items()}
     tree = DecisionTree(check_tests(form, masks), leaves=leaves)
@@ -24,8 +26,3 @@ def plan_syndrome(form: StandardForm, classes: ErrorClasses, goals: Goals) -> De
         fits = len(masks) <= limits.CONDITION_BITS
         tree.confirmation = ALWAYS_ZERO if fits else group_test(form, [])
     return tree
-
-
-def require_additive(form: StandardForm) -> None:
-    if len(form.compact.cosets) > 1:
-        raise CWSError("the code is not additive, so it has no syndrome; use another method")

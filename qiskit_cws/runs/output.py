@@ -17,6 +17,10 @@ from qiskit_cws.formats.text import decode
 _SECONDS_BETWEEN_SAVES = 2.0
 
 
+class _ForeignFileError(CWSError):
+    """The output file holds something else."""
+
+
 class Output:
     """A file, or none.
 
@@ -36,7 +40,7 @@ class Output:
 
     def foreign(self, content: str) -> CWSError:
         """The refusal to write over a file that holds something else."""
-        return CWSError(
+        return _ForeignFileError(
             f"{self.path} holds {content}, so this run cannot resume from it. Choose another "
             "output file, or remove this one"
         )
@@ -46,7 +50,7 @@ class Output:
         """The JSON that the file held. Whatever goes wrong in reading it is blamed on the file."""
         try:
             yield json.loads(self.earlier)
-        except CWSError:
+        except _ForeignFileError:
             raise
         except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
             raise self.foreign(f"something other than a saved {kind}") from None

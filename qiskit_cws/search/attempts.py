@@ -15,8 +15,10 @@ from qiskit_cws.algebra.graphs import Adjacency, parse_graph, to_rustworkx
 from qiskit_cws.runs.tasks import task_seed
 from qiskit_cws.search.candidates import Candidate
 from qiskit_cws.search.exact_search import MAX_PARTNERS, exact_clique
+from qiskit_cws.search.graph_making import promising_graph
 from qiskit_cws.search.local_search import local_clique
 from qiskit_cws.search.requirements import Requirements
+from qiskit_cws.search.word_arrays import Words
 from qiskit_cws.search.word_space import WordSpace, word_space
 
 # Each comes to about a tenth of a second.
@@ -26,6 +28,7 @@ _MAX_DESCENTS = 32
 _MAX_SEARCHED_PARTNERS = 2**13
 _MAX_SHIFTS_COMPARED = 32
 _MAX_CLASHES_COMPARED = 4_096
+_MERGING_CHANCE = 0.9
 _MAX_SYMMETRIES = 256
 
 
@@ -33,6 +36,7 @@ _MAX_SYMMETRIES = 256
 class Attempt:
     """The best code found, if there is one, and whether a further attempt could do no better."""
 
+    graph: str
     candidate: Candidate | None
     is_final: bool
 
@@ -50,24 +54,26 @@ class Searcher:
     def is_restricted(self) -> bool:
         return any(self.subcode) or self.min_kernel > 0
 
+    def draw(self, number: int) -> Attempt:
+        """The first attempt on a graph of our own."""
+        return self.attempt(promising_graph(self.requirements, self.seed, number), 1)
+
     def attempt(self, graph: str, number: int) -> Attempt:
         """Local search. Attempts 1, 2, 4 and so on also try for a proof, each twice as hard."""
         adjacency = parse_graph(graph)
         space = word_space(adjacency, self.requirements, self.subcode)
         if space is None:
-            return Attempt(None, True)
+            return Attempt(graph, None, True)
         best = self._local_search(graph, space, Random(task_seed(self.seed, graph, number)))
         is_final = best is not None and best.dimension >= self.requirements.singleton_bound
         can_prove = len(space.kernel) >= self.min_kernel and len(space.partners) <= MAX_PARTNERS
         if best and not is_final and can_prove and number.bit_count() == 1:
-            # Only the size of the best code so far matters to the bound.
-            placeholder = [0] * (best.dimension >> len(space.kernel))
-            orbit = self._orbits(adjacency, space)
-            points, is_final = exact_clique(space, placeholder, number * _EXACT_WORK, orbit)
-            best = best if points is placeholder else _candidate(graph, space, points)
+            size, orbit = best.dimension >> len(space.kernel), self._orbits(adjacency, space)
+            larger, is_final = exact_clique(space, size, number * _EXACT_WORK, orbit)
+            best = _candidate(graph, space, larger) if larger else best
         if best and best.dimension == 1 and not self.requirements.are_met_by(best.code()):
             best = None  # A single state needs heavy stabilizers instead.
-        return Attempt(best, is_final)
+        return Attempt(graph, best, is_final)
 
     def _local_search(self, graph: str, space: WordSpace, rng: Random) -> Candidate | None:
         best, work = None, 0
@@ -115,6 +121,13 @@ def _descent(space: WordSpace, rng: Random) -> Iterator[WordSpace]:
         clashes = np.flatnonzero(space.forbidden)
         clashes = clashes[:: -(-len(clashes) // _MAX_CLASHES_COMPARED)]
         count = 1 + int(rng.random() * _MAX_SHIFTS_COMPARED)
-        shifts = partners[[int(rng.random() * len(partners)) for _ in range(count)]]
+        # Where few differences are forbidden, a random shift hardly ever takes one onto another.
+        merging = _sample(clashes, count, rng) ^ _sample(clashes, count, rng)
+        merging = merging[~space.forbidden[merging]][: count * (rng.random() < _MERGING_CHANCE)]
+        shifts = np.concatenate([_sample(partners, count, rng), merging])
         overlaps = space.forbidden[shifts[:, None] ^ clashes].sum(axis=1)
         yield (space := space.modulo(int(shifts[overlaps.argmax()])))
+
+
+def _sample(points: Words, count: int, rng: Random) -> Words:
+    return points[[int(rng.random() * len(points)) for _ in range(count)]]

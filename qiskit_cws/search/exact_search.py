@@ -17,14 +17,14 @@ class _OutOfWorkError(Exception):
 
 
 def exact_clique(
-    space: WordSpace, best: list[int], max_work: int, orbit: Callable[[int], Iterable[int]]
+    space: WordSpace, size: int, max_work: int, orbit: Callable[[int], Iterable[int]]
 ) -> tuple[list[int], bool]:
-    """The points of a code at least as large as `best`, and whether it is proved largest.
+    """A code of more than `size` points, or none, and whether there is proved to be no larger.
 
     A code with two words that differ by v has a translate through 0 and v. So once those codes
     have been searched, v and its `orbit` under any symmetry are forbidden as differences.
     """
-    search, forbidden = _BranchAndBound(best, max_work), space.forbidden.copy()
+    search, forbidden = _BranchAndBound(size, max_work), space.forbidden.copy()
     try:
         while len(partners := np.flatnonzero(~forbidden)):
             shared = ~forbidden[partners[:, None] ^ partners]
@@ -42,8 +42,9 @@ def exact_clique(
 
 
 class _BranchAndBound:
-    def __init__(self, best: list[int], max_work: int) -> None:
-        self.best, self._work_left = best, max_work
+    def __init__(self, size: int, max_work: int) -> None:
+        self.best: list[int] = []
+        self._size, self._work_left = size, max_work
 
     def spend(self, work: int) -> None:
         self._work_left -= work
@@ -56,11 +57,11 @@ class _BranchAndBound:
         clashing = [~(row | 1 << i) for i, row in enumerate(rows)]
 
         def grow(available: int) -> None:
-            if len(clique) > len(self.best):
-                self.best = list(clique)
+            if len(clique) > self._size:
+                self.best, self._size = list(clique), len(clique)
             self.spend(available.bit_count() + 4)
             # A clique has at most one point of each colour, so the first colours cannot win alone.
-            harmless, colour, uncoloured, branches = len(self.best) - len(clique), 0, available, []
+            harmless, colour, uncoloured, branches = self._size - len(clique), 0, available, []
             while uncoloured:
                 colour, fitting = colour + 1, uncoloured
                 while fitting:
@@ -70,7 +71,7 @@ class _BranchAndBound:
                     if colour > harmless:
                         branches.append((i, colour))
             for i, bound in reversed(branches):
-                if len(clique) + bound <= len(self.best):
+                if len(clique) + bound <= self._size:
                     return
                 clique.append(points[i])
                 grow(available & rows[i])

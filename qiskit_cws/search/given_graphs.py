@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from qiskit_cws import limits
 from qiskit_cws.algebra.graphs import (
@@ -14,9 +17,13 @@ from qiskit_cws.algebra.graphs import (
     parse_graph,
     to_graph6,
 )
+from qiskit_cws.codes.catalog import catalog
 from qiskit_cws.codes.code import Code
-from qiskit_cws.exceptions import CWSError
+from qiskit_cws.exceptions import CWSError, InvalidCodeError
 from qiskit_cws.formats.graph_files import read_graphs
+from qiskit_cws.formats.loading import load_code
+
+_EDGE = r"\b(\d{1,9})-(\d{1,9})\b"
 
 
 def given_graphs(graphs: Any, num_qubits: int | None) -> list[str]:
@@ -64,8 +71,29 @@ def _holds_rows(graph: Any) -> bool:
 
 
 def _adjacency(graph: Any, num_qubits: int | None) -> Adjacency:
+    if isinstance(graph, str):
+        return _from_text(graph, num_qubits)
     if isinstance(graph, Code):
         return graph.standard_form.adjacency
-    if isinstance(graph, str) and not set(graph) <= {*map(chr, range(63, 127)), *"<>6 \r\n"}:
-        raise CWSError(f"{graph[:80]!r} is neither a file nor graph6 text")
-    return parse_graph(graph, num_qubits)
+    adjacency = parse_graph(graph, num_qubits)
+    is_edge_list = len(adjacency) > 2 and isinstance(graph, Sequence | np.ndarray)
+    if is_edge_list and np.shape(graph)[1:] == (2,) and not adjacency[0] and num_qubits is None:
+        raise InvalidCodeError(
+            "no edge has vertex 0, and vertices count from 0. If it is meant to be isolated, give "
+            "num_qubits"
+        )
+    return adjacency
+
+
+def _from_text(text: str, num_qubits: int | None) -> Adjacency:
+    if text in catalog():
+        return load_code(text).standard_form.adjacency
+    if re.fullmatch(rf"(?:{_EDGE}[ ,]*)+", text):
+        return _adjacency([(int(a), int(b)) for a, b in re.findall(_EDGE, text)], num_qubits)
+    try:
+        return parse_graph(text)
+    except InvalidCodeError:
+        raise InvalidCodeError(
+            f"{text[:80]!r} is neither a file nor graph6 text, edges such as 0-1,1-2, or a name in "
+            "the catalog"
+        ) from None

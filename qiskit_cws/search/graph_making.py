@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import chain, combinations, islice
+from itertools import combinations
 from random import Random
 
 import numpy as np
@@ -22,30 +22,37 @@ from qiskit_cws.search.requirements import Requirements
 
 _MAX_CLIMB = 400
 _IMAGES_PER_CLIMB = 2_000_000
-_DRAWS_PER_GRAPH = 4
 
 
-def promising_graphs(requirements: Requirements, count: int, seed: int) -> list[str]:
-    """Up to `count` graphs: the ring, then by turns a symmetric one and an unconstrained one."""
-    n, rng = requirements.num_qubits, Random(task_seed(seed, "graphs"))
-    ring = parse_graph([(q, (q + 1) % n) for q in range(n * (n > 1))], n)
-    periods = (
-        1 if draw % 2 else 2 + int(rng.random() * (n - 1))
-        for draw in range(_DRAWS_PER_GRAPH * count)
-    )
-    climbed = (_climb(requirements, list(_edge_orbits(n, period)), rng) for period in periods)
-    distinct = _unlike(chain([ring], climbed), up_to_relabelling=requirements.is_symmetric)
-    return [to_graph6(graph) for graph in islice(distinct, count)]
+def promising_graph(requirements: Requirements, seed: int, draw: int) -> str:
+    """First the ring, then by turns a graph with a symmetry and one with none asked of it."""
+    n, rng = requirements.num_qubits, Random(task_seed(seed, "graph", draw))
+    if not draw:
+        return to_graph6(parse_graph([(q, (q + 1) % n) for q in range(n * (n > 1))], n))
+    period = 2 + int(rng.random() * (n - 1)) if draw % 2 else 1
+    return to_graph6(_climb(requirements, list(_edge_orbits(n, period)), rng))
 
 
-def _unlike(graphs: Iterable[Adjacency], *, up_to_relabelling: bool) -> Iterator[Adjacency]:
-    seen: defaultdict[object, list[rustworkx.PyGraph[int, None]]] = defaultdict(list)
-    for adjacency in graphs:
-        graph = to_rustworkx(adjacency)
-        similar = seen[neighbour_degrees(adjacency) if up_to_relabelling else adjacency]
-        if not any(rustworkx.is_isomorphic(graph, other, id_order=False) for other in similar):
-            similar.append(graph)
-            yield adjacency
+class SeenGraphs:
+    """Tells a new graph from an old one. With symmetric requirements, the labels do not count."""
+
+    def __init__(self, requirements: Requirements, graphs: Iterable[str]) -> None:
+        self._ignores_labels = requirements.is_symmetric
+        self._similar: defaultdict[object, list[Adjacency]] = defaultdict(list)
+        for adjacency in map(parse_graph, graphs):
+            self._similar_to(adjacency).append(adjacency)
+
+    def add(self, graph: str) -> bool:
+        """Whether it is new."""
+        similar = self._similar_to(adjacency := parse_graph(graph))
+        own, others = to_rustworkx(adjacency), map(to_rustworkx, similar)
+        if any(rustworkx.is_isomorphic(own, other, id_order=False) for other in others):
+            return False
+        similar.append(adjacency)
+        return True
+
+    def _similar_to(self, adjacency: Adjacency) -> list[Adjacency]:
+        return self._similar[neighbour_degrees(adjacency) if self._ignores_labels else adjacency]
 
 
 def _edge_orbits(n: int, period: int) -> Iterator[set[tuple[int, int]]]:

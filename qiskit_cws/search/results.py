@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Executor
+
 from qiskit_cws.codes.code import Code, described
 from qiskit_cws.codes.cws import CWSCode
 from qiskit_cws.codes.ust import UStCode
@@ -11,7 +13,7 @@ from qiskit_cws.planning.goals import Goals
 from qiskit_cws.planning.membership import membership_test
 from qiskit_cws.planning.planners import plan_recovery
 from qiskit_cws.runs.output import Output
-from qiskit_cws.runs.tasks import fingerprint
+from qiskit_cws.runs.tasks import fingerprint, results_of
 from qiskit_cws.search.attempts import Searcher
 from qiskit_cws.search.candidates import Candidate
 from qiskit_cws.search.report import FoundCode, SearchReport
@@ -20,10 +22,10 @@ from qiskit_cws.search.standings import Standings
 
 
 class Results:
-    """The standings of one search, and the `costs` of the leaders that have been priced."""
+    """The standings of one search. `graphs` is empty if it makes its own."""
 
     def __init__(self, searcher: Searcher, graphs: list[str], keep: int, output: Output) -> None:
-        self.standings, self.costs = Standings(graphs), dict[Candidate, int | None]()
+        self.standings, self.is_finished = Standings(graphs), False
         self._searcher, self._keep, self._output = searcher, keep, output
         self._codes: dict[Candidate, CWSCode | UStCode] = {}
         needs = searcher.requirements
@@ -57,10 +59,17 @@ class Results:
             self._codes[candidate] = described(code, **labels)
         return self._codes[candidate]
 
+    def price(self, executor: Executor | None) -> None:
+        """The last step of a search."""
+        costs, needs = self.standings.costs, self._searcher.requirements
+        unpriced = [candidate for candidate in self.finalists if candidate not in costs]
+        with results_of(((_cost, (self.code(c), needs)) for c in unpriced), executor) as found:
+            costs.update(zip(unpriced, found, strict=True))
+        self.is_finished = True
+
     def report(self) -> SearchReport:
         searcher, standings = self._searcher, self.standings
-        largest = standings.leaders[0].dimension if standings.leaders else 0
-        is_optimal = largest >= searcher.requirements.singleton_bound
+        is_optimal = standings.largest >= searcher.requirements.singleton_bound
         settled = set() if searcher.is_restricted else standings.settled
         found = [
             FoundCode(
@@ -68,28 +77,30 @@ class Results:
                 candidate.graph,
                 is_optimal or candidate.graph in settled,
                 len(candidate.cosets),
-                self.costs.get(candidate),
+                standings.costs.get(candidate),
             )
             for candidate in self.finalists
         ]
         return SearchReport(
             tuple(sorted(found, key=lambda entry: (entry.cx is None, entry.cx))),
             "recovery" if _corrects(searcher.requirements) else "detection",
-            len(standings.dimensions),
-            is_optimal or len(settled) == len(standings.dimensions),
+            sum(map(bool, standings.dimensions.values())),
+            is_optimal or 0 < len(settled) == len(standings.dimensions),
         )
 
     def text(self) -> str | None:
         """The best code in the form of the catalog, with what a rerun needs under "search"."""
-        if not (found := self.report().found):
+        found, path = self.report().found, self._output.path
+        if not found and self.is_finished and not (path and path.exists()):
             return None
-        search = {"key": self._key, "proved": found[0].proved, "cx": found[0].cx}
+        code = record_of(found[0].code) if found else {"format_version": FORMAT_VERSION}
+        best = {"proved": found[0].proved, "cx": found[0].cx} if found else {}
         return record_text(
-            record_of(found[0].code) | {"search": search | self.standings.to_record()}
+            code | {"search": best | {"key": self._key} | self.standings.to_record()}
         )
 
 
-def circuit_cost(code: Code, requirements: Requirements) -> int | None:
+def _cost(code: Code, requirements: Requirements) -> int | None:
     """The CX of recovery from the errors asked for, or of detection if there are none."""
     try:
         if not _corrects(requirements):

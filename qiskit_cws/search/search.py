@@ -21,10 +21,11 @@ from qiskit_cws.runs.progress import Progress, reporter
 from qiskit_cws.runs.tasks import require_executor, results_of
 from qiskit_cws.search.attempts import Searcher
 from qiskit_cws.search.given_graphs import given_graphs, require_searchable
-from qiskit_cws.search.graph_making import promising_graphs
+from qiskit_cws.search.graph_making import SeenGraphs
 from qiskit_cws.search.report import SearchReport
 from qiskit_cws.search.requirements import Requirements
-from qiskit_cws.search.results import Results, circuit_cost
+from qiskit_cws.search.results import Results
+from qiskit_cws.search.standings import Standings, later_attempts
 
 _ATTEMPTS_PER_EFFORT = 16
 _DEFAULT_NUM_GRAPHS = 64
@@ -53,13 +54,13 @@ def search_codes(
     largest. Each code is verified before it is returned or saved.
 
     Args:
-        graphs: a graph in any form that `CWSCode` takes, a code whose graph to use, several of
-            those, or a file of graphs. None makes promising graphs on `num_qubits`.
+        graphs: a graph in any form that `CWSCode` takes, a code or catalog name whose graph to
+            use, several of those, or a file of graphs. None makes graphs on `num_qubits`.
         distance: the least distance.
         errors: Paulis that the code has to correct.
         detect: Paulis that it has to detect.
         num_qubits: n, for the graphs to make or for edges that leave the last vertices alone.
-        num_graphs: how many graphs to make; 64 by default.
+        num_graphs: how many graphs to make, 64 by default. Repeats are dropped.
         kernel: search only codes that are cosets of a linear subcode: one of at least this
             dimension, or the one that these words span.
         stop_at: stop as soon as a code has this dimension K.
@@ -89,60 +90,62 @@ def search_codes(
     if graphs is None:
         if num_qubits is None:
             raise CWSError("give a graph to search, or num_qubits to search over graphs")
-        require_searchable(num_qubits)
-        count = _DEFAULT_NUM_GRAPHS if num_graphs is None else num_graphs
-        require_count("num_graphs", count, 1, limits.GRAPHS)
-        requirements = Requirements(int(num_qubits), distance, errors, detect)
+        require_searchable(n := int(num_qubits))
+        texts, num_draws = [], _DEFAULT_NUM_GRAPHS if num_graphs is None else num_graphs
+        require_count("num_graphs", num_draws, 1, limits.GRAPHS)
     elif num_graphs is not None:
         raise CWSError("num_graphs is for the graphs that the search makes, so give no graph")
     else:
-        texts = given_graphs(graphs, num_qubits)
-        requirements = Requirements(len(parse_graph(texts[0])), distance, errors, detect)
-    searcher = Searcher(requirements, *_parse_kernel(kernel, requirements.num_qubits), int(seed))
-    if graphs is None:
-        texts = promising_graphs(requirements, count, searcher.seed)
-
+        texts, num_draws = given_graphs(graphs, num_qubits), 0
+        n = len(parse_graph(texts[0]))
+    requirements = Requirements(n, distance, errors, detect)
+    searcher = Searcher(requirements, *_parse_kernel(kernel, n), int(seed))
     results = Results(searcher, texts, keep, file)
     enough = min(stop_at or requirements.singleton_bound, requirements.singleton_bound)
-    steps = _steps(searcher, results, effort * _ATTEMPTS_PER_EFFORT, enough, executor)
-    with file.keeping(results.text, results.report) as save, closing(steps):
-        for done, total in steps:
-            save()
-            report_progress(done, total)
+    attempts = _attempts(
+        searcher, results.standings, num_draws, effort * _ATTEMPTS_PER_EFFORT, executor
+    )
+    with file.keeping(results.text, results.report) as save:
+        with closing(attempts):
+            for done, num_left in enumerate(attempts):
+                save()
+                report_progress(done, done + num_left + 1)
+                if results.standings.largest >= enough:
+                    break
+        results.price(executor)
+    report_progress(done + 1, done + 1)
     return results.report()
 
 
-def _steps(
-    searcher: Searcher, results: Results, max_attempts: int, enough: int, executor: Executor | None
-) -> Generator[tuple[int, int], None, None]:
-    """Make the attempts and then price the best codes. Each step gives the progress."""
-    standings, done = results.standings, 0
-
-    def has_enough() -> bool:
-        return bool(standings.leaders) and standings.leaders[0].dimension >= enough
-
+def _attempts(
+    searcher: Searcher,
+    standings: Standings,
+    num_draws: int,
+    max_attempts: int,
+    executor: Executor | None,
+) -> Generator[int, None, None]:
+    """Make and record the attempts. Before and after each, it gives about how many are left."""
+    num_graphs = max(num_draws, len(standings.dimensions))
+    draws, num_later = (
+        range(standings.num_drawn, num_draws),
+        later_attempts(num_graphs, 1, max_attempts),
+    )
+    yield (len(draws) or num_graphs) + num_later
+    if draws:
+        seen = SeenGraphs(searcher.requirements, standings.dimensions)
+        with results_of(((searcher.draw, (number,)) for number in draws), executor) as outcomes:
+            for outcome in outcomes:
+                if seen.add(outcome.graph):
+                    standings.record(outcome)
+                standings.num_drawn += 1
+                yield num_draws - standings.num_drawn + num_later
     for attempts, num_later in standings.passes(max_attempts):
-        if has_enough():
-            break
-        total = done + len(attempts) + num_later + 1
-        yield done, total
         with results_of(((searcher.attempt, a) for a in attempts), executor) as outcomes:
-            for (graph, _), outcome in zip(attempts, outcomes, strict=True):
+            for count, outcome in enumerate(outcomes, start=1):
                 # Workers run ahead, so what they find after a graph is settled does not count.
-                if graph not in standings.settled:
-                    standings.record(graph, outcome)
-                yield (done := done + 1), total
-                if has_enough():
-                    break
-        if has_enough():
-            break
-
-    finalists = results.finalists
-    tasks = ((circuit_cost, (results.code(c), searcher.requirements)) for c in finalists)
-    with results_of(tasks, executor) as costs:
-        for candidate, cost in zip(finalists, costs, strict=True):
-            results.costs[candidate] = cost
-    yield done + 1, done + 1
+                if outcome.graph not in standings.settled:
+                    standings.record(outcome)
+                yield len(attempts) - count + num_later
 
 
 def _parse_kernel(kernel: Any, num_qubits: int) -> tuple[tuple[int, ...], int]:

@@ -8,10 +8,12 @@ effort or more, makes the same choices as one that never stopped.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from math import inf
 from typing import Any
 
 from qiskit_cws import limits
 from qiskit_cws.algebra import gf2
+from qiskit_cws.algebra.graphs import parse_graph
 from qiskit_cws.search.attempts import Attempt
 from qiskit_cws.search.candidates import Candidate
 
@@ -25,20 +27,28 @@ class Standings:
         dimensions: for each graph, what each attempt found; 0 for no code.
         settled: the graphs on which no further attempt could do better.
         leaders: the most promising codes of the largest dimension, best first.
+        costs: the CX of those leaders that have been priced.
+        num_drawn: how many graphs the search has made, repeats included.
     """
 
     def __init__(self, graphs: list[str]) -> None:
         self.dimensions: dict[str, list[int]] = {graph: [] for graph in graphs}
         self.settled: set[str] = set()
         self.leaders: list[Candidate] = []
+        self.costs: dict[Candidate, int | None] = {}
+        self.num_drawn = 0
 
-    def record(self, graph: str, attempt: Attempt) -> None:
+    @property
+    def largest(self) -> int:
+        return self.leaders[0].dimension if self.leaders else 0
+
+    def record(self, attempt: Attempt) -> None:
         """Ctrl-C may come between any two lines, so each leaves a state that is true."""
         if found := attempt.candidate:
             self._enter(found)
-        self.dimensions[graph].append(found.dimension if found else 0)
+        self.dimensions.setdefault(attempt.graph, []).append(found.dimension if found else 0)
         if attempt.is_final:
-            self.settled.add(graph)
+            self.settled.add(attempt.graph)
 
     def passes(self, max_attempts: int) -> Iterator[tuple[list[tuple[str, int]], int]]:
         """The attempts still to make in each pass, and how many the later passes may add."""
@@ -51,33 +61,47 @@ class Standings:
                 if graph not in self.settled
                 for number in range(len(self.dimensions[graph]) + 1, end + 1)
             ]
-            yield attempts, _later_attempts(len(contenders), end, max_attempts)
+            yield attempts, later_attempts(len(contenders), end, max_attempts)
             made, sizes = end, {graph: self.dimensions[graph] for graph in contenders}
             still_open = (g for g in contenders if g not in self.settled or len(sizes[g]) > end)
             ranked = sorted(still_open, key=lambda graph: -max(sizes[graph][:end]))
             contenders = ranked[: _halved(len(contenders))]
 
     def to_record(self) -> dict[str, Any]:
+        def entry(code: Candidate) -> dict[str, Any]:
+            cost = {"cx": self.costs[code]} if code in self.costs else {}
+            return {"graph": code.graph, "kernel": code.kernel, "cosets": code.cosets} | cost
+
         return {
-            "dimensions": [sizes for sizes in self.dimensions.values() if sizes],
-            "settled": [i for i, graph in enumerate(self.dimensions) if graph in self.settled],
-            "leaders": [[code.graph, code.kernel, code.cosets] for code in self.leaders],
+            "leaders": list(map(entry, self.leaders)),
+            "num_drawn": self.num_drawn,
+            "dimensions": {graph: sizes for graph, sizes in self.dimensions.items() if sizes},
+            "settled": sorted(self.settled),
         }
 
     def restore(self, record: dict[str, Any], num_qubits: int) -> None:
         """Take up a saved record. A damaged one raises whichever built-in error comes first."""
-        graphs = list(self.dimensions)
-        for i, sizes in enumerate(record["dimensions"]):
-            self.dimensions[graphs[i]] = [_in_range(size, (1 << num_qubits) + 1) for size in sizes]
-        self.settled = {graphs[_in_range(i, len(record["dimensions"]))] for i in record["settled"]}
-        for graph, *parts in record["leaders"]:
-            kernel, cosets = (tuple(_in_range(w, 1 << num_qubits) for w in part) for part in parts)
-            is_distinct = len(set(map(gf2.Span(kernel).reduce, cosets))) == len(cosets) > 0
-            if graph not in self.dimensions or not is_distinct:
+        num_words, self.num_drawn = 1 << num_qubits, _whole(record["num_drawn"], limits.GRAPHS)
+        for graph, sizes in record["dimensions"].items():
+            if graph not in self.dimensions and len(parse_graph(graph)) != num_qubits:
                 raise ValueError
-            self._enter(Candidate(graph, kernel, cosets).compact())
-        largest = max(max(sizes, default=0) for sizes in self.dimensions.values())
-        if largest > (self.leaders[0].dimension if self.leaders else 0):
+            self.dimensions[graph] = [_whole(size, num_words) for size in sizes]
+        self.settled = set(record["settled"])
+        if not all(self.dimensions[graph] for graph in self.settled):
+            raise ValueError
+        for entry in record["leaders"]:
+            kernel, cosets = (
+                tuple(_whole(word, num_words - 1) for word in entry[part])
+                for part in ("kernel", "cosets")
+            )
+            is_distinct = len(set(map(gf2.Span(kernel).reduce, cosets))) == len(cosets) > 0
+            if not is_distinct or len(parse_graph(entry["graph"])) != num_qubits:
+                raise ValueError
+            self._enter(code := Candidate(entry["graph"], kernel, cosets).compact())
+            if "cx" in entry:
+                self.costs[code] = None if entry["cx"] is None else _whole(entry["cx"], inf)
+        claimed = max((size for sizes in self.dimensions.values() for size in sizes), default=0)
+        if claimed > self.largest:
             raise ValueError
 
     def _enter(self, candidate: Candidate) -> None:
@@ -93,14 +117,14 @@ def _halved(num_contenders: int) -> int:
     return min(num_contenders, max(_MIN_CONTENDERS, num_contenders // 2))
 
 
-def _later_attempts(num_contenders: int, made: int, max_attempts: int) -> int:
+def later_attempts(num_contenders: int, made: int, max_attempts: int) -> int:
     if made == max_attempts:
         return 0
     end, fewer = min(2 * made, max_attempts), _halved(num_contenders)
-    return fewer * (end - made) + _later_attempts(fewer, end, max_attempts)
+    return fewer * (end - made) + later_attempts(fewer, end, max_attempts)
 
 
-def _in_range(value: object, end: int) -> int:
-    if type(value) is not int or not 0 <= value < end:
+def _whole(value: object, most: float) -> int:
+    if type(value) is not int or not 0 <= value <= most:
         raise ValueError
     return value

@@ -16,12 +16,12 @@ def entangled_block(code: Code) -> QuantumCircuit:
     The circuit is Clifford if the code is additive.
     """
     form, n = code.standard_form.compact, code.num_qubits
-    circuit = QuantumCircuit(n + code.num_logical_qubits)
-    coset_qubits = range(len(form.linear), code.num_logical_qubits)
+    circuit = QuantumCircuit(n + code.num_input_qubits)
+    coset_qubits = range(len(form.linear), code.num_input_qubits)
     if coset_qubits:
         in_use = np.arange(1 << len(coset_qubits)) < len(form.cosets)
         circuit.append(StatePreparation(in_use.astype(float), normalize=True), coset_qubits)
-    for qubit in range(code.num_logical_qubits):
+    for qubit in range(code.num_input_qubits):
         if qubit not in coset_qubits:
             circuit.h(qubit)
         circuit.cx(qubit, n + qubit)

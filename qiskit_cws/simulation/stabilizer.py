@@ -32,7 +32,7 @@ class StabilizerBench(AerBench):
     def __init__(self, code: Code, placed: PlacedCircuit, seed: int) -> None:
         from qiskit_aer.library import SaveStabilizer
 
-        n, width, k = code.num_qubits, placed.circuit.num_qubits, code.num_logical_qubits
+        n, width, k = code.num_qubits, placed.circuit.num_qubits, code.num_input_qubits
         traced = TracedCircuit(lower(placed.circuit, _BASIS))
         experiment = traced.circuit.copy_empty_like()
         experiment.add_bits([Qubit() for _ in range(k)])

@@ -36,8 +36,8 @@ def recovery_circuit(
     """A dynamic circuit that finds an error on the first n qubits and undoes it.
 
     The other qubits start and end in |0>, and the classical bits may start with any value, so
-    rounds can be chained on the same wires. `metadata["corrections"]` maps the final value of the
-    register `outcomes`, written as in Qiskit's counts, to the Pauli that was applied.
+    rounds can be chained on the same wires. `metadata["corrections_by_register"]` maps the final
+    value of the register `outcomes`, written as in Qiskit's counts, to the Pauli that was applied.
     With `herald`, a one-bit register `herald` ends as 1 if the data is outside the code.
 
     It keeps to IBM's rules for dynamic circuits. It is not fault tolerant.
@@ -94,9 +94,8 @@ def emit(plan: RecoveryPlan) -> QuantumCircuit:
             _append_if(circuit, Condition((value,)), _pauli_circuit(pauli))
     if tree.confirmation:
         _append_herald(circuit, n, measurement_circuit(tree.confirmation, form), at_leaf)
-    circuit.metadata = {
-        "corrections": {f"{v:0{layout.num_bits}b}": p.label(n) for v, p in corrections.items()}
-    }
+    by_register = {f"{v:0{layout.num_bits}b}": p.label(n) for v, p in corrections.items()}
+    circuit.metadata = {"corrections_by_register": by_register}
     return circuit
 
 

@@ -2,24 +2,29 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import rustworkx
 from qiskit import QuantumCircuit
 
 from qiskit_cws.algebra.gf2 import bits, union
-from qiskit_cws.codes.code import Code, form_of
+from qiskit_cws.codes.cws import as_code
 from qiskit_cws.codes.standard_form import StandardForm
 
 
-def graph_encoder_circuit(code: Code) -> QuantumCircuit:
+def graph_encoder_circuit(code_or_graph: Any) -> QuantumCircuit:
     """U_G, taking |c> to Z^c |G>, followed by the local Cliffords of the code's standard form.
 
     It has one CZ for each edge, in at most one layer more than the largest degree.
+
+    Args:
+        code_or_graph: a code, or a graph in any form that `CWSCode` takes.
 
     >>> from qiskit_cws import load_code
     >>> dict(graph_encoder_circuit(load_code("5-6-2")).count_ops())
     {'h': 5, 'cz': 5}
     """
-    return graph_encoder(form_of(code))
+    return graph_encoder(as_code(code_or_graph).standard_form)
 
 
 def graph_encoder(form: StandardForm, read: int | None = None) -> QuantumCircuit:

@@ -9,7 +9,18 @@ from typing import TYPE_CHECKING
 from qiskit_cws.costs.measuring import KINDS
 from qiskit_cws.costs.report import CostReport
 from qiskit_cws.exceptions import CWSError, choose
-from qiskit_cws.visualization.canvas import COLOURS, canvas, literal
+from qiskit_cws.visualization.canvas import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    canvas,
+    literal,
+    one_or_several,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,7 +28,7 @@ if TYPE_CHECKING:
 
 _METRICS = {
     "cx": "CX on the costliest path",
-    "cx_error_free": "CX when there is no error",
+    "error_free_cx": "CX when there is no error",
     "static_cx": "CX in the whole circuit",
     "routed_cx": "CX on a heavy-hex lattice",
     "t_count": "T gates on the costliest path",
@@ -26,6 +37,8 @@ _METRICS = {
     "measurements": "Measurements",
 }
 _WIDE_RANGE = 30
+_COLOURS = {"optimized": BLUE, "syndrome": GREEN, "structured": ORANGE, "exhaustive": RED}
+_COLOURS |= {"ust": ORANGE, "generic": RED}
 
 
 def plot_costs(
@@ -47,22 +60,23 @@ def plot_costs(
     """
     axis_label = choose("metric", metric, _METRICS)
     groups = _groups(reports, kind, metric, others or {})
-    values = [value for _, bars in groups for value in bars.values()]
-    figure, ax = canvas(ax, 7, 0.24 * (len(values) + len(groups)) + 0.9)
-    methods = dict.fromkeys(method for _, bars in groups for method in bars)
-    colours = dict(zip(methods, cycle(COLOURS)))
+    values = [value for _, bars in groups for value in bars.values() if value is not None]
+    figure, ax = canvas(ax, 7, 0.24 * sum(1 + len(bars) for _, bars in groups) + 0.9)
+    colours = _COLOURS | dict(zip(others or (), cycle((GREY, PURPLE, SKY))))
     labels, headings = list[str](), list[int]()
     for heading, bars in groups:
         headings.append(len(labels))
         labels += [heading, *bars]
         places = range(headings[-1] + 1, len(labels))
-        drawn = ax.barh(places, list(bars.values()), 0.8, color=[colours[m] for m in bars])
-        ax.bar_label(drawn, [f"{value:,}" for value in bars.values()], padding=3, size=9)
+        widths, fills = [v or 0 for v in bars.values()], [colours.get(m, GREY) for m in bars]
+        texts = ["n/a" if value is None else f"{value:,}" for value in bars.values()]
+        ax.bar_label(ax.barh(places, widths, 0.8, color=fills), texts, padding=3, size=9)
     ax.set_yticks(range(len(labels)), [literal(label) for label in labels])
     for place in headings:
         ax.get_yticklabels()[place].set_fontweight("bold")
-    if min(values) > 0 and max(values) > _WIDE_RANGE * min(values):
-        ax.set(xscale="log", xlim=(1, 8 * max(values)))
+    if max(values) > _WIDE_RANGE * min(filter(None, values), default=1):
+        ax.set_xscale("symlog", linthresh=1, linscale=0.3)
+        ax.set_xlim(0, 8 * max(values))
     else:
         ax.set_xlim(0, 1.15 * max(*values, 1))
     ax.set(xlabel=axis_label, ylim=(len(labels) - 0.3, -0.6), title=(kind or "circuits").title())
@@ -76,11 +90,9 @@ def _groups(
     kind: str | None,
     metric: str,
     others: Mapping[str, Mapping[str, int]],
-) -> list[tuple[str, dict[str, int]]]:
+) -> list[tuple[str, dict[str, int | None]]]:
     """Each heading with the figure of each method, smallest first."""
-    given = list(reports) if isinstance(reports, Iterable) else [reports]
-    if not all(isinstance(report, CostReport) for report in given):
-        raise CWSError("expected a CostReport from cost_report, or a list of them")
+    given = one_or_several(reports, CostReport, "cost_report")
     if kind is not None:
         choose("kind", kind, KINDS)
     elif others:
@@ -91,10 +103,11 @@ def _groups(
     for report in given:
         for own_kind in [kind] if kind else KINDS:
             bars = {row.method: getattr(row, metric) for row in report.rows if row.kind == own_kind}
-            bars |= {label: figures.get(report.code) for label, figures in others.items()}
-            if known := sorted((v, method) for method, v in bars.items() if v is not None):
-                heading = report.code if kind else f"{report.code} {own_kind}"
-                groups.append((heading, {method: value for value, method in known}))
+            for label, figures in others.items():
+                bars |= {label: figures[report.code]} if report.code in figures else {}
+            if any(value is not None for value in bars.values()):
+                ranked = sorted(bars.items(), key=lambda bar: (bar[1] is None, bar[1]))
+                groups.append((report.code if kind else f"{report.code} {own_kind}", dict(ranked)))
     if not groups:
         hint = "; pass route=True to cost_report" if metric == "routed_cx" else ""
         raise CWSError(f"the reports have no {metric} for {kind or 'any circuit'}{hint}")

@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 from collections import Counter, deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from qiskit_cws.algebra.pauli import PauliLike
 from qiskit_cws.codes.code import title
+from qiskit_cws.codes.error_sets import parse_error
 from qiskit_cws.exceptions import require_count
+from qiskit_cws.planning.goals import Goals
 from qiskit_cws.planning.plan import RecoveryPlan, require_plan
+from qiskit_cws.simulation.graph_basis import simulate_plan
+from qiskit_cws.simulation.report import is_certain
 from qiskit_cws.visualization.canvas import BLUE, GREY, ORANGE, PALE, canvas, literal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MAX_COLUMNS = 11
+_Marker = Callable[[str], bool]
+_MAX_COLUMNS, _MAX_MARKED_COLUMNS = 11, 40
 _MAX_ROWS = 200
 _MAX_EDGE_LABEL = 24
 _CHARACTERS_PER_COLUMN = 11
@@ -47,27 +53,44 @@ def plot_plan(
 
     Args:
         plan: from `plan_recovery`.
-        error: a Pauli whose path to mark.
-        max_rows: subtrees that do not fit in this many rows, up to 200, are collapsed.
+        error: a Pauli whose paths to mark; one that is not corrected may have several.
+        max_rows: subtrees that do not fit in this many rows, up to 200, are collapsed, as are
+            those more than 11 tests deep.
         ax: the axes to draw on; by default, those of a new figure.
     """
     require_plan(plan)
     require_count("max_rows", max_rows, 2, _MAX_ROWS)
-    path = None if error is None else plan.outcomes(error)
-    root, ends = _visible_tree(plan, max_rows, path), list[_Node]()
+    total, fixed = plan.cx_count(), plan._tree.path_prices(plan.code.standard_form, Goals())("")
+    lines = [f"{literal(title(plan.code))}: {plan.method} recovery", f"at most {total:,} CX"]
+    parts = {
+        "checks": plan._tree.checks,
+        "frame": plan._tree.frame,
+        "herald": plan._tree.confirmation,
+    }
+    if plan._tree.tests and fixed:
+        lines[1] += f" ({fixed:,.0f} in {', '.join(name for name in parts if parts[name])})"
+    paths = []
+    if error is not None:
+        pauli, branches = parse_error(error, plan.code.num_qubits), simulate_plan(plan, error)
+        is_corrected = is_certain(sum(b.probability * b.fidelity for b in branches))
+        lines.append(f"{pauli.sparse_label:.40} is {'' if is_corrected else 'NOT '}corrected")
+        paths = [branch.outcomes for branch in branches]
+
+    def is_marked(outcomes: str) -> bool:
+        return any(path.startswith(outcomes) for path in paths)
+
+    root, ends = _visible_tree(plan, max_rows, is_marked), list[_Node]()
     _place(root, ends)
     columns = max(node.x for node in ends) + 1.3
-    figure, ax = canvas(ax, max(4.5, 0.9 * columns + 0.6), 0.27 * len(ends) + 1.3)
-    _draw(ax, root, path)
-    herald = ", with a herald" if plan._tree.confirmation else ""
-    total = f"at most {plan.cx_count():,} CX in all{herald}"
-    ax.set_title(f"{literal(title(plan.code))}: {plan.method} recovery\n{total}", size=11)
+    figure, ax = canvas(ax, max(4.5, 0.9 * columns + 0.6), 0.27 * len(ends) + 1.5)
+    _draw(ax, root, is_marked)
+    ax.set_title("\n".join(lines), size=11)
     ax.set(xlim=(-0.5, columns), ylim=(len(ends) - 0.2, -0.8))
     ax.set_axis_off()
     return figure
 
 
-def _visible_tree(plan: RecoveryPlan, max_rows: int, path: str | None) -> _Node:
+def _visible_tree(plan: RecoveryPlan, max_rows: int, is_marked: _Marker) -> _Node:
     """Open the nodes breadth first, while the rows last; those on the path in any case."""
     tree, classes = plan._whole
     form, num_checks = plan.code.standard_form.in_frame(tree.frame), len(tree.checks)
@@ -81,7 +104,7 @@ def _visible_tree(plan: RecoveryPlan, max_rows: int, path: str | None) -> _Node:
     root = closed("")
     if num_checks:
         syndromes = sorted(outcomes for outcomes in sizes if len(outcomes) == num_checks)
-        wanted = sorted(syndromes, key=lambda s: path is None or not path.startswith(s))
+        wanted = sorted(syndromes, key=lambda s: not is_marked(s))
         shown = sorted(wanted if len(wanted) <= max_rows else wanted[: max_rows - 1])
         text = f"{num_checks} Pauli\ncheck" + "s" * (num_checks > 1)
         root = _Node("", text, children=[closed(syndrome) for syndrome in shown])
@@ -90,12 +113,13 @@ def _visible_tree(plan: RecoveryPlan, max_rows: int, path: str | None) -> _Node:
         root.children.append(_Node("...", f"{hidden:,} more syndromes"))
     rows = len(root.children) or 1
     while pending:
-        on_path = [i for i, (n, _) in enumerate(pending) if path and path.startswith(n.outcomes)]
+        on_path = [i for i, (n, _) in enumerate(pending) if is_marked(n.outcomes)]
         if rows >= max_rows and not on_path:
             break
         node, depth = pending[position := min(on_path, default=0)]
         del pending[position]
-        if (test := tree.tests.get(node.outcomes)) and depth < _MAX_COLUMNS:
+        is_in_reach = depth < (_MAX_MARKED_COLUMNS if on_path else _MAX_COLUMNS)
+        if (test := tree.tests.get(node.outcomes)) and is_in_reach:
             kind = type(test).__name__.removesuffix("Test")
             node.text = f"{_KINDS.get(kind, kind.lower())}\n{test.cost(form):,} CX"
             node.children = [closed(o) for bit in "01" if (o := node.outcomes + bit) in sizes]
@@ -122,23 +146,20 @@ def _place(node: _Node, ends: list[_Node]) -> None:
     node.y = (node.children[0].y + node.children[-1].y) / 2
 
 
-def _draw(ax: Axes, node: _Node, path: str | None) -> None:
-    def is_marked(node: _Node) -> bool:
-        return path is not None and path.startswith(node.outcomes)
-
+def _draw(ax: Axes, node: _Node, is_marked: _Marker) -> None:
     if node.children:
-        edge = ORANGE if is_marked(node) else GREY
+        edge = ORANGE if is_marked(node.outcomes) else GREY
         box = {"boxstyle": "round,pad=0.25", "facecolor": PALE, "edgecolor": edge}
         ax.text(node.x, node.y, node.text, ha="center", va="center", size=8, bbox=box, zorder=3)
     else:
         style = {"color": BLUE} if node.is_correction else {"color": GREY, "style": "italic"}
-        weight = "bold" if is_marked(node) else "normal"
+        weight = "bold" if is_marked(node.outcomes) else "normal"
         ax.text(node.x - 0.22, node.y, node.text, style, va="center", size=9, weight=weight)
     for child in node.children:
         bend, end = node.x + 0.42, child.x - 0.27 * (not child.children)
-        colour, width, order = (ORANGE, 2.2, 2) if is_marked(child) else ("#AAAAAA", 1, 1)
+        colour, width, order = (ORANGE, 2.2, 2) if is_marked(child.outcomes) else ("#AAAAAA", 1, 1)
         corners = [node.x, bend, bend, end], [node.y, node.y, child.y, child.y]
         ax.plot(*corners, color=colour, linewidth=width, zorder=order)
         label = _edge_label(node, child)
         ax.text(bend + 0.05, child.y - 0.05, label, va="bottom", size=7, family="monospace")
-        _draw(ax, child, path)
+        _draw(ax, child, is_marked)

@@ -31,7 +31,7 @@ def test_noise(run):
     [
         ("--channel X=1,Z=9 --max-weight 0", {"channel": {"X": 1, "Z": 9}, "max_weight": 0}),
         ("--channel biased --bias 10", {"channel": "biased", "bias": 10}),
-        ("--no-exact --seed 4 --shots 99", {"exact": False, "seed": 4, "shots": 99}),
+        ("--no-exact --seed 4 --shots 9.9e1", {"exact": False, "seed": 4, "shots": 99}),
         (
             "--gate-error 0.01 --rounds 2 --shots 9 --methods syndrome,unprotected",
             {"gate_error": 0.01, "rounds": 2, "shots": 9, "methods": ["syndrome", "unprotected"]},
@@ -50,6 +50,7 @@ def test_search_saves_a_code_for_the_other_commands(run):
     assert "46 of 46" in run("verify c.json")
     assert run("search --graph c.json -d 3 --json")["found"][0]["code"]["K"] == 12
     assert "((5,6,2))" in run("search --graph 5-6-2 -d 2")
+    assert "((5,6,2))" in run("search --graph 0-1,1-2,2-3,3-4,4-0 -d 2")
     assert "((5,2,3))" in run("search --graph Dhc -d 2 --kernel-words 11111")
     assert "((3,2,1))" in run("search -n 3 --errors XII,IXI,IIX")
     assert "no such code" in run("search --graph Dhc -d 4 -o none.json", 1)
@@ -62,7 +63,7 @@ def test_search_saves_a_code_for_the_other_commands(run):
         ("noise five-qubit --rates 2", "a rate must be a probability"),
         ("noise five-qubit --plot curves.doc", "cannot tell the format"),
         ("noise five-qubit --plot missing/curves.png", "cannot be written"),
-        ("noise five-qubit --plot a.png -o a.png", "the same file"),
+        ("noise five-qubit --plot a.png -o a.png", "writes a CSV"),
         ("noise five-qubit --jobs 0", "--jobs must be"),
         ("noise five-qubit --scheduler nonsense://127.0.0.1:1", "no Dask scheduler"),
         ("search -d 3", "give a graph"),

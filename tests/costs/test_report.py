@@ -19,7 +19,7 @@ def assert_counts_match_a_run(code, method, errors, **options):
     circuit = cws.recovery_circuit(code, method, errors=errors, **options)
     shots = reference.assert_recovers(code, circuit, errors)
     assert figures.cx == max(shot.cx for shot in shots) <= figures.static_cx
-    assert (figures.cx_error_free, figures.measurements) == (shots[0].cx, shots[0].measurements)
+    assert (figures.error_free_cx, figures.measurements) == (shots[0].cx, shots[0].measurements)
     assert figures.depth <= figures.cx
     plan = cws.plan_recovery(code, method, errors=errors, **options)
     assert [*map(plan.cx_count, errors), plan.cx_count()] == [*(s.cx for s in shots), figures.cx]

@@ -27,7 +27,7 @@ def test_what_the_gates_mean():
     assert np.allclose(
         Operator(cws.ObservableXorGate("XXI", "-ZZY")), flip_outside(xx + zz - 2 * xx @ zz)
     )
-    assert np.allclose(Operator(cws.DetectGate(SMALL)), flip_outside(reference.projector(SMALL)))
+    assert np.allclose(Operator(cws.DetectionGate(SMALL)), flip_outside(reference.projector(SMALL)))
     assert np.allclose(Operator(cws.EncoderGate(SMALL)).data[:, :3], reference.code_basis(SMALL))
     assert np.allclose(Operator(cws.MCZGate(2, control_state="10")), np.diag([1] * 5 + [-1, 1, 1]))
     state = Operator(cws.GraphEncoderGate([(0, 1), (1, 2)])).data[:, 0]
@@ -47,7 +47,7 @@ def test_nested_and_contradictory_operands():
 
 def test_definitions_are_lazy():
     huge = cws.load_code("11-416-2")
-    for gate in (cws.EncoderGate(huge), cws.DetectGate(huge), cws.MCZGate(900)):
+    for gate in (cws.EncoderGate(huge), cws.DetectionGate(huge), cws.MCZGate(900)):
         derived = [gate, gate.inverse(), gate.control(2), gate.power(-1)]
         assert [g._definition for g in derived] == [None] * 4
 
@@ -62,7 +62,7 @@ def test_value_equality(gate):
 
 def test_gates_of_other_data_differ():
     other = cws.CWSCode([(0, 2)], ["000", "110", "011"])
-    for make in (cws.EncoderGate, cws.GraphEncoderGate, cws.DetectGate):
+    for make in (cws.EncoderGate, cws.GraphEncoderGate, cws.DetectionGate):
         assert make(SMALL) != make(other)
     assert cws.EncoderGate(SMALL) != cws.EncoderGate(SMALL).inverse()
     assert cws.MCZGate(2) != cws.MCZGate(2, control_state=1)
@@ -127,7 +127,7 @@ def through_qpy(circuit):
 def test_gates_survive_saving_and_still_transpile(round_trip):
     circuit = QuantumCircuit(5)
     other = cws.CWSCode([(0, 2)], ["000", "111"])
-    extra = [cws.EncoderGate(other), cws.DetectGate(other), cws.EncoderGate(SMALL).inverse()]
+    extra = [cws.EncoderGate(other), cws.DetectionGate(other), cws.EncoderGate(SMALL).inverse()]
     for gate in [
         *GATES.values(),
         *extra,
@@ -157,6 +157,6 @@ def test_bad_gates():
     with pytest.raises(cws.CWSError, match="do not commute"):
         cws.ObservableXorGate("X", "Z")
     with pytest.raises(cws.CWSError, match="load_code"):
-        cws.DetectGate("steane")
+        cws.DetectionGate("steane")
     with pytest.raises(cws.UncorrectableError):
         cws.Recovery(cws.load_code("5-6-2"))

@@ -1,4 +1,4 @@
-from itertools import combinations, product
+from itertools import combinations, product, repeat
 from math import prod
 
 import numpy as np
@@ -150,6 +150,7 @@ def test_a_code_of_distance_2_corrects_nothing():
     code = cws.load_code("four-qubit")
     kept = 0.9**4 + 3 * (0.1 / 3) ** 4
     assert point(code, 0.1).infidelity == pytest.approx(1 - kept)
+    assert str(cws.sweep_noise(code, 0.1)).endswith("corrects nothing")
 
 
 def test_codes_of_one_name_are_told_apart():
@@ -175,14 +176,17 @@ def test_codes_of_one_name_are_told_apart():
         ({"channel": "biased", "bias": -1}, "at least 0"),
         ({"channel": {"I": 0.9, "X": 0.1}}, "leave the identity out"),
         ({"channel": {"X": 1, "ZZ": 1}}, "one length"),
-        ({"channel": {"X": -1}}, "at least 0"),
+        ({"channel": {"X": -1}}, "from 0 to 1e300"),
+        ({"channel": {"X": 10**400}}, "from 0 to 1e300"),
+        ({"rates": 10**400}, "a rate must be a probability"),
+        ({"rates": repeat(0.1)}, "the limit is 1,000"),
         ({"channel": {"X": 0}}, "no error of positive weight"),
         ({"channel": {"X" * 6: 1}}, "the block has only 5"),
         ({"channel": None}, "no noise to sweep"),
         ({"channel": "erasure", "rounds": 2}, "at code capacity"),
         ({"channel": "erasure", "max_weight": 1}, "give no max_weight"),
         ({"methods": ["best"]}, "unknown method"),
-        ({"codes": NINE, "methods": "syndrome"}, "no syndrome"),
+        ({"codes": NINE, "methods": "syndrome"}, "9-12-3 is not additive"),
         ({"shots": 0}, "shots must be"),
         ({"herald": True}, "no herald"),
         ({"gate_error": 2}, "gate_error must be a probability"),

@@ -1,9 +1,13 @@
 import numpy as np
 import pytest
+from qiskit.circuit.library import RZGate
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.transpiler import CouplingMap
 from qiskit_aer.noise import (
     NoiseModel,
+    PauliError,
+    PauliLindbladError,
+    QuantumError,
     ReadoutError,
     amplitude_damping_error,
     depolarizing_error,
@@ -12,7 +16,7 @@ from qiskit_aer.noise import (
 
 import qiskit_cws as cws
 from qiskit_cws.noise import models
-from tests.examples import repetition
+from tests.examples import interrupt_at, repetition
 from tests.noise.test_capacity import FIVE, NINE, point
 
 FLIPS = {"errors": ["XII", "IXI", "IIX"]}
@@ -24,6 +28,11 @@ def model(error, gates):
     built = NoiseModel()
     built.add_all_qubit_quantum_error(error, gates)
     return built
+
+
+def device(two_qubit_gate):
+    gates = [two_qubit_gate, "rz", "sx", "x", "id"]
+    return GenericBackendV2(6, gates, control_flow=True, seed=1, noise_info=False)
 
 
 def assert_near(found, expected):
@@ -104,6 +113,41 @@ def test_a_model_for_each_rate_may_be_any_channel():
         assert_near(found, 1 - (1 + np.sqrt(1 - found.rate)) ** 2 / 4)
 
 
+@pytest.mark.parametrize(
+    ("error", "infidelity"),
+    [
+        (QuantumError(RZGate(0.7)), np.sin(0.35) ** 2),
+        (PauliError(["Z", "I"], [0.2, 0.8]), 0.2),
+        (PauliLindbladError(["X"], [0.3]), (1 - np.exp(-0.6)) / 2),
+    ],
+)
+def test_each_kind_of_error_object(error, infidelity):
+    assert_near(point(FIVE, 0, noise_model=model(error, "id"), methods="unprotected"), infidelity)
+
+
+def test_a_function_may_change_and_return_one_model():
+    shared = NoiseModel()
+
+    def at(rate):
+        shared.reset()
+        shared.add_all_qubit_quantum_error(pauli_error([("X", rate), ("I", 1 - rate)]), "id")
+        return shared
+
+    report = cws.sweep_noise(
+        [FIVE, FIVE], [0, 1], channel=None, noise_model=at, methods="unprotected"
+    )
+    assert [found.infidelity for found in report.points] == [0, 1, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("gate", "size", "backend"), [("cx", 2, device("cz")), ("ccx", 3, None), ("iswap", 2, None)]
+)
+def test_gates_that_a_model_misses_bring_a_warning(gate, size, backend):
+    noise = model(depolarizing_error(0.1, size), gate)
+    with pytest.warns(UserWarning, match="so they are perfect"):
+        point(FIVE, 0, noise_model=noise, backend=backend, shots=1)
+
+
 def test_encoding_helps_against_long_waits_and_hurts_against_short_ones():
     methods = ["optimized", "unprotected"]
     report = cws.sweep_noise(
@@ -122,14 +166,14 @@ def test_the_standard_model_has_the_stated_rates():
 
 def test_a_device_gets_routed_rounds_and_its_own_qubits_errors():
     line = CouplingMap.from_line(9)
-    device = GenericBackendV2(9, coupling_map=line, control_flow=True, seed=1)
-    routed = {"backend": device, "rounds": 3, "shots": 200}
+    backend = GenericBackendV2(9, coupling_map=line, control_flow=True, seed=1)
+    routed = {"backend": backend, "rounds": 3, "shots": 200}
     assert point(FIVE, 0, noise_model=NoiseModel(), **routed).infidelity == 0
     assert 0.05 < point(FIVE, 0, **routed).infidelity < 0.9
     with pytest.warns(UserWarning, match="pass that device as backend="):
-        point(FIVE, 0, noise_model=NoiseModel.from_backend(device), shots=1)
+        point(FIVE, 0, noise_model=NoiseModel.from_backend(backend), shots=1)
     with pytest.raises(cws.CWSError, match="does not fit"):
-        point(NINE, 0, backend=device)
+        point(NINE, 0, backend=backend)
 
 
 def test_a_model_follows_its_qubits_when_others_are_dropped():
@@ -142,3 +186,8 @@ def test_a_model_follows_its_qubits_when_others_are_dropped():
         for e in models.on_qubits(wide, [3, 7]).to_dict()["errors"]
     ]
     assert places == [(["cx"], [(1, 0)]), (["measure"], [(1,)])]
+
+
+def test_a_sweep_of_hours_says_so_first():
+    with pytest.warns(UserWarning, match="hours"), pytest.raises(cws.Interrupted):
+        cws.sweep_noise(NINE, 0.1, gate_error=0.01, shots=10**7, progress=interrupt_at(0))

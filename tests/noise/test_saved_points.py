@@ -4,8 +4,9 @@ import pytest
 
 import qiskit_cws as cws
 from qiskit_cws.noise.pauli_noise import PauliExperiment
+from tests.examples import interrupt_at
 from tests.noise.test_capacity import FIVE
-from tests.noise.test_circuit_level import model, pauli_error
+from tests.noise.test_circuit_level import device, model, pauli_error
 
 SAMPLED = {"exact": False, "shots": 20_000}
 
@@ -23,14 +24,30 @@ def test_rows_hold_the_points_exactly(path):
     report = cws.sweep_noise(FIVE, [0.01, 0.05], output=path, **SAMPLED)
     for row, point in zip(rows(path), report.points, strict=True):
         assert row.items() >= {name: str(value) for name, value in vars(point).items()}.items()
+    assert cws.load_sweep(path) == report
 
 
-@pytest.mark.parametrize("first", [10_000, 12_345])
-def test_more_shots_and_rates_extend_a_file(path, first):
-    cws.sweep_noise(FIVE, 0.05, output=path, exact=False, shots=first)
+def test_a_loaded_file_keeps_codes_of_one_name_apart(path):
+    for words in (["00000", "11111"], ["00000", "11000"]):
+        cws.sweep_noise(cws.CWSCode("Dhc", words), [0.1, 0.2], output=path, max_weight=0)
+    assert [len(points) for points in cws.load_sweep(path).curves().values()] == [2, 2]
+    path.write_text(path.read_text().replace(",0.2,", ",n/a,"))
+    with pytest.raises(cws.CWSError, match=r"noise\.csv: the rate of the row .* is 'n/a'"):
+        cws.load_sweep(path)
+
+
+def test_more_shots_and_rates_extend_a_file(path):
+    cws.sweep_noise(FIVE, 0.05, output=path, exact=False, shots=10_000)
     resumed = cws.sweep_noise(FIVE, [0.01, 0.05], output=path, **SAMPLED)
     assert resumed == cws.sweep_noise(FIVE, [0.01, 0.05], **SAMPLED)
     assert [row["shots"] for row in rows(path)] == ["20000"] * 2
+
+
+def test_no_saved_shot_is_thrown_away(path):
+    cws.sweep_noise(FIVE, 0.05, output=path, exact=False, shots=25_000)
+    with pytest.raises(cws.Interrupted):
+        cws.sweep_noise(FIVE, 0.05, output=path, exact=False, progress=interrupt_at(2))
+    assert rows(path)[0]["shots"] == "35000"
 
 
 def test_other_sweeps_in_the_file_are_kept_and_never_mixed_in(path):
@@ -45,6 +62,8 @@ def test_other_sweeps_in_the_file_are_kept_and_never_mixed_in(path):
         {"shots": 10, "noise_model": model(flip, "id")},
         {"shots": 10, "noise_model": model(flip, "sx")},
         {"shots": 10, "noise_model": model(flip, "sx"), "rounds": 2},
+        {"shots": 10, "noise_model": model(flip, "sx"), "backend": device("cx")},
+        {"shots": 10, "noise_model": model(flip, "sx"), "backend": device("cz")},
     ]
     for options in [{"codes": FIVE, "rates": 0.1} | options for options in sweeps] * 2:
         assert cws.sweep_noise(output=path, **options) == cws.sweep_noise(**options)
@@ -63,6 +82,7 @@ def test_other_sweeps_in_the_file_are_kept_and_never_mixed_in(path):
 def test_a_finished_file_needs_no_shot_however_it_was_saved(path, resave, monkeypatch):
     report = cws.sweep_noise(FIVE, 0.1, output=path, **SAMPLED)
     path.write_bytes(content := resave(path.read_text()))
+    assert cws.load_sweep(path) == report
     monkeypatch.setattr(PauliExperiment, "sample", None)
     assert cws.sweep_noise(FIVE, 0.1, output=path, **SAMPLED) == report
     assert [row.get("note") for row in rows(path)] == ["note" if b"note" in content else None]
@@ -92,3 +112,4 @@ def test_a_name_stays_text(path):
     for _ in range(2):
         cws.sweep_noise(code, 0.1, output=path)
         assert [row["code"] for row in rows(path)] == ['\'=SUM(A1,"x")\\n2']
+    assert cws.load_sweep(path).points[0].code == '=SUM(A1,"x")\\n2'

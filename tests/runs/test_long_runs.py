@@ -13,6 +13,7 @@ from qiskit_cws import limits
 from qiskit_cws.cli.main import main
 from qiskit_cws.runs import output
 from qiskit_cws.runs.tasks import results_of
+from tests.examples import interrupt_at
 
 FIVE, NINE = cws.load_code("five-qubit"), cws.load_code("9-12-3")
 JOBS = {
@@ -33,14 +34,6 @@ class CountingExecutor(Executor):
         self.count, future = self.count + 1, Future()
         future.set_result(function(*arguments))
         return future
-
-
-def interrupt_at(step):
-    def progress(done, total):
-        if done >= step:
-            raise KeyboardInterrupt
-
-    return progress
 
 
 def test_processes_and_threads_change_no_result():

@@ -14,6 +14,7 @@ from qiskit_cws.algebra import gf2
 from qiskit_cws.algebra.graphs import parse_graph, to_graph6
 from qiskit_cws.search import attempts
 from tests import reference
+from tests.examples import interrupt_at
 from tests.strategies import random_edges, seeds
 
 
@@ -91,6 +92,11 @@ def test_published_codes_from_their_graphs_alone(name):
     assert "not proved" in str(report)
 
 
+@pytest.mark.parametrize("edges", [ring(16), [(0, leaf) for leaf in range(1, 16)]])
+def test_additive_optima_are_found_where_few_words_are_forbidden(edges):
+    assert str(cws.search_codes(edges, 2, keep=1)).startswith("((16,16384,2)), proved")
+
+
 def test_a_degenerate_code_counts():
     report = cws.search_codes(ring(5), 3, num_qubits=6)
     assert (report.code.name, report.code.is_degenerate(), report.proved) == ("6-2-3", True, True)
@@ -117,7 +123,7 @@ def test_a_kernel_restricts_the_search_and_so_proves_nothing():
 def test_over_graphs_equal_codes_are_ranked_by_cost():
     report = cws.search_codes(num_qubits=8, distance=3, num_graphs=40)
     assert (report.code.name, report.proved, report.kind) == ("8-8-3", True, "recovery")
-    report = cws.search_codes(num_qubits=7, distance=3, num_graphs=20, keep=8)
+    report = cws.search_codes(num_qubits=7, distance=3, keep=16)
     costs = [cws.plan_recovery(entry.code).cx_count() for entry in report.found]
     assert [entry.cx for entry in report.found] == costs == sorted(costs)
     edge_counts = [len(entry.code.edges) for entry in report.found]
@@ -149,6 +155,7 @@ def test_a_wrong_code_is_never_returned(monkeypatch):
     ("graphs", "count"),
     [
         ("Dhc", 1),
+        ("5-6-2", 1),
         (nx.to_numpy_array(nx.cycle_graph(5)), 1),
         (rustworkx.generators.cycle_graph(5), 1),
         (iter(ring(5)), 1),
@@ -182,14 +189,34 @@ def test_the_output_is_a_code_file_that_resumes_with_more_effort(tmp_path, monke
     assert path.read_text() == fresh.read_text()
 
 
+def test_stopping_a_rerun_leaves_the_cheapest_code_in_the_file(tmp_path):
+    job = {"num_qubits": 7, "distance": 3, "keep": 8, "output": tmp_path / "code.json"}
+    cws.search_codes(**job)
+    finished = job["output"].read_text()
+    with pytest.raises(cws.Interrupted):
+        cws.search_codes(**job, progress=interrupt_at(0))
+    assert job["output"].read_text() == finished
+
+
+def test_a_search_with_no_code_yet_keeps_its_progress(tmp_path):
+    job = {"num_qubits": 7, "distance": 4, "output": tmp_path / "code.json"}
+    with pytest.raises(cws.Interrupted) as stop:
+        cws.search_codes(**job, progress=interrupt_at(5))
+    assert 0 < stop.value.partial.num_graphs <= 5
+    assert json.loads(job["output"].read_text())["search"]["num_drawn"] == 5
+    with pytest.raises(cws.InvalidCodeError, match="has not found a code"):
+        cws.load_code(job["output"])
+    assert cws.search_codes(**job) == cws.search_codes(num_qubits=7, distance=4)
+
+
 @pytest.mark.parametrize(
     ("damage", "message"),
     [
         (lambda record: record["search"].update(key="other"), "with other options"),
         (lambda record: record.pop("search"), "other than a saved search"),
-        (lambda record: record["search"].update(settled=[7]), "other than a saved search"),
+        (lambda record: record["search"].update(settled=["D??"]), "other than a saved search"),
         (lambda record: record["search"].update(leaders=[]), "other than a saved search"),
-        (lambda record: record["search"]["leaders"][0][2].append(1), "fails verification"),
+        (lambda record: record["search"]["leaders"][0]["cosets"].append(1), "fails verification"),
     ],
 )
 def test_a_file_that_cannot_be_resumed_is_left_alone(tmp_path, damage, message):
@@ -206,6 +233,8 @@ def test_a_file_that_cannot_be_resumed_is_left_alone(tmp_path, damage, message):
     [
         ({"graphs": None}, "give a graph"),
         ({"graphs": "missing.g6"}, "neither a file nor graph6"),
+        ({"graphs": [(1, 2), (2, 3)]}, "no edge has vertex 0"),
+        ({"graphs": "ring"}, "neither a file nor graph6"),
         ({"graphs": []}, "no vertices"),
         ({"graphs": [ring(5), ring(6)]}, "graph 2 has 6 vertices"),
         ({"graphs": ring(limits.SEARCH_QUBITS + 1)}, "the limit is 22"),

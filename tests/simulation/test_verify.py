@@ -50,7 +50,7 @@ def test_correcting_with_the_graph_image_fails():
     bad = good.copy_empty_like()
     for step in good.data[:-27]:  # all but the corrections
         bad.append(step)
-    for outcomes, error in good.metadata["corrections"].items():
+    for outcomes, error in good.metadata["corrections_by_register"].items():
         with bad.if_test((bad.cregs[0], int(outcomes, 2))):
             for qubit, bit in enumerate(CODE.graph_image(error)):
                 if bit == "1":

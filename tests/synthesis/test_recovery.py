@@ -100,7 +100,7 @@ def test_the_register_names_the_correction(method):
     circuit, errors = cws.recovery_circuit(code, method), reference.paulis(5, 1)
     for error, shot in zip(errors, assert_recovers(code, circuit, errors), strict=True):
         key = f"{shot.read(circuit.cregs[0]):0{circuit.num_clbits}b}"
-        assert circuit.metadata["corrections"][key] == error
+        assert circuit.metadata["corrections_by_register"][key] == error
 
 
 def test_plans_deeper_than_the_register_reuse_its_bits(monkeypatch):
@@ -124,7 +124,7 @@ def test_structured_recovery_of_two_errors_fits_32_bits():
     circuit = cws.recovery_circuit(cws.load_code("stabilizer-11-1-5"), "structured")
     assert circuit.count_ops()["measure"] == 58
     assert circuit.num_clbits <= 32
-    assert len(circuit.metadata["corrections"]) == 529
+    assert len(circuit.metadata["corrections_by_register"]) == 529
 
 
 @pytest.mark.parametrize(

@@ -70,7 +70,7 @@ def test_every_method_means_the_same_and_the_default_is_cheapest(gate, method, c
 @settings(max_examples=25)
 @given(codes(4), st.integers(0, 3), st.integers(0, 1))
 def test_random_codes(code, clean, dirty):
-    for gate in (cws.DetectGate(code), cws.EncoderGate(code)):
+    for gate in (cws.DetectionGate(code), cws.EncoderGate(code)):
         for method in ("default", "toffolis"):
             assert_means_the_same(gate, lowered(gate, method, clean, dirty), dirty)
 
@@ -78,13 +78,13 @@ def test_random_codes(code, clean, dirty):
 def test_a_named_method_is_the_one_used():
     gate = cws.MCZGate(6)
     assert lowered(gate, "barenco", dirty=1, basis=["h", "ccx"]).count_ops()["ccx"] == 24
-    detect = cws.DetectGate(cws.load_code("5-6-2"))
+    detect = cws.DetectionGate(cws.load_code("5-6-2"))
     assert cx(lowered(detect, "generic", dirty=1)) == 586
     assert cx(lowered(detect, "ust", clean=5)) == 6 * (2 * 15 + 4 * 4 + 1)
 
 
 def test_ancillas_make_the_default_cheaper():
-    gate = cws.DetectGate(cws.load_code("9-12-3"))
+    gate = cws.DetectionGate(cws.load_code("9-12-3"))
     costs = [cx(lowered(gate, clean=clean)) for clean in (0, 1, 9)]
     assert costs[0] > costs[1] > costs[2]
     assert costs[2] <= 83
@@ -99,7 +99,7 @@ def test_an_and_of_non_paulis(dirty):
 @pytest.mark.parametrize("level", range(4))
 @pytest.mark.parametrize(
     "gate",
-    [*ALL, cws.EncoderGate(cws.load_code("5-6-2")), cws.DetectGate(cws.load_code("5-6-2"))],
+    [*ALL, cws.EncoderGate(cws.load_code("5-6-2")), cws.DetectionGate(cws.load_code("5-6-2"))],
     ids=lambda gate: gate.name,
 )
 def test_clifford_t_circuits_are_exact(gate, level):
@@ -118,7 +118,7 @@ def test_clifford_t_circuits_are_exact(gate, level):
 @pytest.mark.parametrize("level", range(4))
 def test_all_gates_on_a_line(level):
     circuit = QuantumCircuit(6)
-    for i, gate in enumerate([*ALL, cws.DetectGate(SMALL).control()]):
+    for i, gate in enumerate([*ALL, cws.DetectionGate(SMALL).control()]):
         circuit.append(gate, [(i + 2 * j + j // 3) % 6 for j in range(gate.num_qubits)])
     routed = transpile(
         circuit,
@@ -165,7 +165,7 @@ def test_controlled_gates_follow_the_methods_of_their_base(gate, clean, dirty):
 
 
 @pytest.mark.parametrize(
-    "gate", [*GATES.values(), cws.DetectGate(cws.load_code("5-6-2"))], ids=lambda g: g.name
+    "gate", [*GATES.values(), cws.DetectionGate(cws.load_code("5-6-2"))], ids=lambda g: g.name
 )
 def test_modified_gates_are_exact_in_clifford_t(gate):
     synthesis = HighLevelSynthesis(

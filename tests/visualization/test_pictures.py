@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
+from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell, new_notebook
 
 import qiskit_cws as cws
 
@@ -73,6 +75,12 @@ def test_a_plan_shows_every_correction_or_counts_it(method, ax):
     assert [text.get_text() for text in shown if text.get_weight() == "bold"] == ["Y8"]
 
 
+def test_an_uncorrectable_error_is_not_shown_as_a_success(ax):
+    cws.plot_plan(cws.plan_recovery(NINE), "XIIIXIIII", ax=ax)
+    assert ax.get_title().endswith("(22 in checks, frame)\nX0 X4 is NOT corrected")
+    assert sum(text.get_weight() == "bold" for text in ax.texts) == 2
+
+
 def test_a_plan_with_many_syndromes_or_none(ax):
     cws.plot_plan(cws.plan_recovery(cws.load_code("steane")), max_rows=5, ax=ax)
     assert "18 more syndromes" in texts(ax)
@@ -101,11 +109,35 @@ def test_costs(ax):
         cws.plot_costs(report, "recovery", others={"mine": {"five": 50}})
 
 
+def test_a_figure_that_a_method_lacks_is_not_dropped(ax):
+    cws.plot_costs(cws.cost_report(cws.load_code("5-6-2")), "detection", metric="t_count", ax=ax)
+    assert texts(ax) == ["168", "672", "n/a"]
+
+
+def test_no_failure_is_drawn_as_an_upper_limit(ax):
+    report = cws.sweep_noise(NINE, [1e-6, 0.1], exact=False, shots=100)
+    cws.plot_noise([report], ax=ax)
+    assert ax.lines[0].get_xdata().tolist() == [0.1]
+    assert ax.collections[-1].get_offsets().tolist() == [[1e-6, report.points[0].high]]
+
+
+def test_in_jupyter_a_picture_shows_once_wherever_it_is_in_the_cell():
+    cells = [
+        "import qiskit_cws as cws\ncode = cws.load_code('5-6-2')\ncws.plot_graph(code)",
+        "for _ in range(2):\n    cws.plot_graph(code)",
+        "from matplotlib import pyplot\ncws.plot_graph(code, ax=pyplot.subplots()[1])",
+    ]
+    notebook = new_notebook(cells=[new_code_cell(cell) for cell in cells])
+    NotebookClient(notebook, kernel_name="python3").execute()
+    shown = [sum("image/png" in o.get("data", {}) for o in cell.outputs) for cell in notebook.cells]
+    assert shown == [1, 2, 1]
+
+
 def test_noise_curves_are_labelled_by_what_differs(ax):
     report = cws.sweep_noise(NINE, [0.1, 0.01]) + cws.sweep_noise(NINE, 0.1, channel="erasure")
     cws.plot_noise(report, ax=ax)
     assert [line.get_label() for line in ax.lines] == [
-        "9-12-3, depolarizing noise",
+        "9-12-3, depolarizing noise, corrects up to weight 1",
         "9-12-3, erasure noise",
     ]
     assert ax.lines[0].get_xydata().tolist() == [

@@ -21,11 +21,11 @@ from qiskit_cws.synthesis.measurements import measurement_circuit
 from qiskit_cws.synthesis.observable import Observable
 
 
-class DetectGate(SynthesizedGate):
+class DetectionGate(SynthesizedGate):
     """`cws_detect`: flips qubit n, in any state, when the n qubits before it are outside the code.
 
     >>> from qiskit_cws import load_code
-    >>> DetectGate(load_code("5-6-2")).num_qubits
+    >>> DetectionGate(load_code("5-6-2")).num_qubits
     6
     """
 
