@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -10,3 +11,9 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=250)
 settings.load_profile("quick")
+
+
+@pytest.fixture
+def small_batches(monkeypatch):
+    """Many tasks from few shots."""
+    monkeypatch.setattr("qiskit_cws.noise.pauli_noise._MAX_BATCH_SHOTS", 10_000)

@@ -29,3 +29,8 @@ class Experiment(ABC):
     @abstractmethod
     def sample(self, rate: float, shots: int, seed: int) -> float:
         """The total loss of this many shots from the rest."""
+
+
+def round_batch(shots: int, most: int) -> int:
+    """The power of ten at or below this many shots, from 1 to `most`."""
+    return min(most, int(10 ** (len(str(shots)) - 1)))

@@ -15,7 +15,7 @@ from qiskit.circuit import Qubit
 from qiskit_cws.codes.code import Code
 from qiskit_cws.noise import models
 from qiskit_cws.noise.channels import Channel
-from qiskit_cws.noise.experiment import Experiment
+from qiskit_cws.noise.experiment import Experiment, round_batch
 from qiskit_cws.noise.rounds import Rounds, gates_of
 from qiskit_cws.simulation.aer import require_memory, simulate
 from qiskit_cws.simulation.entangling import entangled_block
@@ -61,8 +61,7 @@ class MemoryExperiment(Experiment):
             code.num_qubits + count_static(rounds.circuits[0])["gates"]
         )
         self.shot_work = num_gates * (width**2 if is_stabilizer else 1 << width)
-        shots = _BATCH_WORK // self.shot_work
-        self.batch_size = min(10 ** (len(str(shots)) - 1), _MAX_BATCH_SHOTS)
+        self.batch_size = round_batch(_BATCH_WORK // self.shot_work, _MAX_BATCH_SHOTS)
 
     def sample(self, rate: float, shots: int, seed: int) -> float:
         options = {"noise_model": self.model, "seed_simulator": seed}

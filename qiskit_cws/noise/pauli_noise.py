@@ -21,16 +21,20 @@ from qiskit_cws.codes.error_sets import ErrorClasses
 from qiskit_cws.codes.standard_form import StandardForm
 from qiskit_cws.noise.capacity import CapacityExperiment, Hits
 from qiskit_cws.noise.channels import Channel
+from qiskit_cws.noise.experiment import round_batch
 from qiskit_cws.simulation.graph_basis import signed_sum
 
 _MAX_SUMMED_WORDS = 2**21
+# Shots times qubits in a task. Much less, and sending it to a worker takes longer than doing it.
+_BATCH_WORK = 20_000_000
+_MAX_BATCH_SHOTS = 1_000_000
 _Words = NDArray[np.uint64]
 
 
 class PauliExperiment(CapacityExperiment):
     """An error is held as its image and its signs, each linear in it, in rows of 64-bit words."""
 
-    batch_size, default_shots = 10_000, 100_000
+    default_shots = 100_000
 
     def __init__(
         self, form: StandardForm, classes: ErrorClasses, channel: Channel, *, exact: bool
@@ -43,6 +47,7 @@ class PauliExperiment(CapacityExperiment):
             "the channel has {} errors",
         )
         super().__init__(len(sites), channel.shares, exact * _MAX_SUMMED_WORDS // self._width)
+        self.batch_size = round_batch(_BATCH_WORK // form.num_qubits, _MAX_BATCH_SHOTS)
         errors = (PauliString(p.x << q, p.z << q) for q in sites for p in channel.paulis)
         self._effects = self._pack(errors).reshape(len(sites), len(channel.paulis), -1)
         corrections = self._pack(alike[0] for alike in classes.values())

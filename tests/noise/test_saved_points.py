@@ -8,6 +8,7 @@ from tests.examples import interrupt_at
 from tests.noise.test_capacity import FIVE
 from tests.noise.test_circuit_level import device, model, pauli_error
 
+pytestmark = pytest.mark.usefixtures("small_batches")
 SAMPLED = {"exact": False, "shots": 20_000}
 
 
