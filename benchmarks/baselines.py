@@ -34,7 +34,7 @@ def stock_encoder(code: cws.CWSCode) -> int:
     words = [int(word[::-1], 2) for word in code.codewords]
     words += [word for word in range(2**n) if word not in words]
     circuit = QuantumCircuit(n)
-    circuit.append(Isometry(np.eye(2**n)[:, words[: 2**code.num_logical_qubits]], 0, 0), range(n))
+    circuit.append(Isometry(np.eye(2**n)[:, words[: 2**code.num_input_qubits]], 0, 0), range(n))
     return _cx_at_level_3(circuit.compose(cws.graph_encoder_circuit(code)))
 
 

@@ -114,3 +114,21 @@ def test_a_name_stays_text(path):
         cws.sweep_noise(code, 0.1, output=path)
         assert [row["code"] for row in rows(path)] == ['\'=SUM(A1,"x")\\n2']
     assert cws.load_sweep(path).points[0].code == '=SUM(A1,"x")\\n2'
+
+
+def test_a_file_of_format_version_1_opens(path):
+    path.write_text(
+        "code,rate,infidelity,low,high,method,channel,gates,rounds,options,shots,failures,seed,"
+        "code_key,key,format_version\n"
+        "mine,0.1,0.25,0.2,0.3,optimized,erasure,perfect,1,,400,100.0,7,c01234567,k0123,1\n"
+    )
+    (old,) = cws.load_sweep(path).points
+    assert (old.code, old.infidelity, old.channel, old.shots, old.seed) == (
+        "mine",
+        0.25,
+        "erasure",
+        400,
+        7,
+    )
+    cws.sweep_noise(FIVE, 0.1, output=path)
+    assert cws.load_sweep(path).points[0] == old

@@ -1,20 +1,17 @@
-"""Writing the measured rows into docs/: a CSV, the tables of benchmarks.md, and plots."""
+"""The rows of the circuit study as a CSV, tables and plots."""
 
 from __future__ import annotations
 
 import csv
-import re
-from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 from measure import Row
+from page import DOCS, markdown
 
-DOCS = Path(__file__).parents[1] / "docs"
 _FIGURES = {
     "cx": "CX",
-    "cx_error_free": "No error",
+    "error_free_cx": "No error",
     "static_cx": "Static",
     "t_count": "T",
     "depth": "Depth",
@@ -34,34 +31,20 @@ _COLOURS = {
 }
 
 
-def publish(rows: list[Row], machine: str) -> None:
+def publish(rows: list[Row]) -> dict[str, str]:
+    """Write the CSV and the plots, and give the tables."""
     with (DOCS / "benchmarks.csv").open("w", newline="") as file:
         fields = list(dict.fromkeys(key for row in rows for key in row))
         writer = csv.DictWriter(file, fields, lineterminator="\n")
         writer.writeheader()
         writer.writerows(rows)
-    page = (DOCS / "benchmarks.md").read_text("utf-8")
-    for name, text in {"machine": machine, **_tables(rows)}.items():
-        page, found = re.subn(
-            f"(<!-- {name} -->\n).*?(<!-- end -->)", f"\\g<1>{text}\n\\g<2>", page, flags=re.S
-        )
-        if found != 1:
-            raise SystemExit(f"docs/benchmarks.md needs one place for {name!r}")
-    (DOCS / "benchmarks.md").write_text(page, "utf-8")
     _plot_comparison(_select(rows, study="catalog"))
     _plot_growth(rows)
+    return _tables(rows)
 
 
 def _select(rows: list[Row], **wanted: Any) -> list[Row]:
     return [row for row in rows if all(row.get(key) == value for key, value in wanted.items())]
-
-
-def _markdown(header: Sequence[str], lines: Iterable[Sequence[Any]], labels: int = 1) -> str:
-    def cell(value: Any) -> str:
-        return "-" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
-
-    rule = ["---" if i < labels else "--:" for i in range(len(header))]
-    return "\n".join(f"| {' | '.join(map(cell, line))} |" for line in (header, rule, *lines))
 
 
 def _comparison(rows: list[Row], methods: list[str], bound_of: str | None = None) -> str:
@@ -72,12 +55,12 @@ def _comparison(rows: list[Row], methods: list[str], bound_of: str | None = None
         lines.append([code, *(own.get(method, {}).get("cx") for method in methods)])
         if bound_of:
             lines[-1].append(own.get(bound_of, {}).get("paper_bound"))
-    return _markdown(["Code", *methods, *([f"bound on {bound_of}"] if bound_of else [])], lines)
+    return markdown(["Code", *methods, *([f"bound on {bound_of}"] if bound_of else [])], lines)
 
 
 def _details(rows: list[Row], label: str) -> str:
     lines = ([row["code"], row[label], *(row[key] for key in _FIGURES)] for row in rows)
-    return _markdown(["Code", label.title(), *_FIGURES.values()], lines, labels=2)
+    return markdown(["Code", label.title(), *_FIGURES.values()], lines, labels=2)
 
 
 def _tables(rows: list[Row]) -> dict[str, str]:
@@ -96,7 +79,7 @@ def _tables(rows: list[Row]) -> dict[str, str]:
             for kind in ("recovery", "detection", "encoder")
         },
         "options": _details(_select(rows, study="options"), "options"),
-        "scale": _markdown(
+        "scale": markdown(
             ["Job", "Result", "Seconds", "Peak MB"],
             (
                 [r["code"], r["result"], r["seconds"], r["peak_mb"]]
@@ -104,7 +87,7 @@ def _tables(rows: list[Row]) -> dict[str, str]:
             ),
             labels=2,
         ),
-        "speed": _markdown(
+        "speed": markdown(
             ["What", "Seconds", "Peak MB"],
             ([r["code"], r["seconds"], r.get("peak_mb")] for r in _select(rows, study="speed")),
         ),
