@@ -1,22 +1,20 @@
 """Measure the studies named on the command line, or all, and rewrite their parts of docs/."""
 
 import sys
+from importlib import import_module
 
-import circuit_study
-import noise_study
-import search_study
-import worker_study
 from page import fill
 
+# Each process that takes a measurement imports this file, so the studies load only when they run.
 STUDIES = {
-    "circuits": circuit_study,
-    "noise": noise_study,
-    "search": search_study,
-    "workers": worker_study,
+    "circuits": "circuit_study",
+    "noise": "noise_study",
+    "search": "search_study",
+    "workers": "worker_study",
 }
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - STUDIES.keys():
         raise SystemExit(f"unknown study {min(unknown)!r}; choose from {', '.join(STUDIES)}")
     for name in sys.argv[1:] or STUDIES:
-        fill(STUDIES[name].sections())
+        fill(import_module(STUDIES[name]).sections())
