@@ -80,17 +80,20 @@ class Setup:
             raise CWSError("with no channel and no noise on the gates, there is no noise to sweep")
         if self.options.get("herald"):
             raise CWSError("a sweep counts every shot, so it takes no herald")
-        if self.channel and self.channel.is_erasure:
+        if self._is_erasure:
             if self.gates:
                 raise CWSError("erasure is simulated at code capacity: one round, perfect gates")
             if chosen := [name for name in ERROR_OPTIONS if name in self.options]:
                 raise CWSError(f"the erased qubits decide the errors, so give no {chosen[0]}")
 
+    @property
+    def _is_erasure(self) -> bool:
+        return self.channel is not None and self.channel.is_erasure
+
     def describe(self, job: Request) -> str:
         """The options, and what is corrected if they leave that to the distance."""
         given = [f"{option}={value}" for option, value in sorted(self.options.items())]
-        is_erasure = self.channel and self.channel.is_erasure
-        if not is_erasure and self.options.keys().isdisjoint(ERROR_OPTIONS):
+        if not self._is_erasure and self.options.keys().isdisjoint(ERROR_OPTIONS):
             weight = members(job.classes)[-1].weight
             given.insert(0, f"corrects up to weight {weight}" if weight else CORRECTS_NOTHING)
         text = " ".join(given)
@@ -116,8 +119,9 @@ class Setup:
         if method == "syndrome" and not code.is_additive:
             raise CWSError(f"{title(code)} is not additive, so it has no syndrome method")
         options = self.options
-        is_erasure = self.channel and self.channel.is_erasure
-        if is_erasure or (options.keys().isdisjoint(ERROR_OPTIONS) and _corrects_nothing(code)):
+        if self._is_erasure or (
+            options.keys().isdisjoint(ERROR_OPTIONS) and _corrects_nothing(code)
+        ):
             options = options | {"max_weight": 0}
         job = request(code, method, **options)
         if job.lazy_weight is not None:

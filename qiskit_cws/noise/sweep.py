@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import warnings
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing
 from functools import partial
-from itertools import islice
+from itertools import chain, count, islice
 from typing import Any, TypeVar
 
 from qiskit_cws import limits
@@ -168,14 +167,10 @@ def _named(codes: Code | Iterable[Code]) -> dict[str, Code]:
     if not given:
         raise CWSError("codes is empty")
     named: dict[str, Code] = {}
-    uses: Counter[str] = Counter()
     for code in given:
         form_of(code)
-        name = title(code)
-        while name in named:
-            uses[title(code)] += 1
-            name = f"{title(code)} #{uses[title(code)] + 1}"
-        named[name] = code
+        names = chain([title(code)], (f"{title(code)} #{number}" for number in count(2)))
+        named[next(name for name in names if name not in named)] = code
     return named
 
 
